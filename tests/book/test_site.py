@@ -2,7 +2,6 @@ import json
 import re
 from urllib.parse import unquote, urlsplit
 
-import nbclient
 import nbformat
 import pytest
 from axe_playwright_python.sync_playwright import Axe
@@ -13,6 +12,7 @@ from playwright.sync_api import expect
 from trialwise import cli, regret
 from trialwise._book.contents import notebook_pages, pages
 from trialwise._book.notebooks import INLINE_VALUE
+from trialwise._book.outputs import execute
 from trialwise._files import ROOT
 
 pytestmark = pytest.mark.slow
@@ -91,7 +91,7 @@ def test_each_download_reads_cleanly_and_runs(site, page, tmp_path):
     expressions = INLINE_VALUE.findall(page.read_text("utf-8"))
     listing = ", ".join(f"str({expression})" for expression in expressions)
     notebook.cells.append(nbformat.v4.new_code_cell(f"import json; print(json.dumps([{listing}]))"))
-    nbclient.execute(notebook, cwd=str(tmp_path), timeout=300)
+    execute(notebook, tmp_path)
     assert all(cell.execution_count for cell in notebook.cells if cell.cell_type == "code")
     soup = BeautifulSoup((site / url(page)).read_text("utf-8"), "html.parser")
     shown = [tag.get_text().replace("’", "'") for tag in soup.select(".inline-value")]

@@ -1,13 +1,14 @@
 import re
 
-import nbclient
 import nbformat
 import pytest
 
 from trialwise import cli
 from trialwise._book.contents import notebook_pages
 from trialwise._book.exercises import all_exercises, checks, exercises_of
+from trialwise._book.outputs import execute
 from trialwise._book.slicing import prerequisites
+from trialwise._progress import BUILDING_SITE
 
 CHAPTERS = [page for page in notebook_pages() if page.stem[0].isdigit()]
 
@@ -54,7 +55,9 @@ def sheets(tmp_path_factory):
 
 @pytest.mark.slow
 @pytest.mark.parametrize("page", CHAPTERS, ids=lambda page: page.stem)
-def test_worksheets_read_cleanly_and_the_solutions_pass_their_checks(sheets, page, tmp_path):
+def test_worksheets_read_cleanly_and_the_solutions_pass_their_checks(
+    sheets, page, tmp_path, monkeypatch
+):
     student, teacher = (
         nbformat.read(sheets / who / f"{page.stem}.ipynb", 4) for who in ("student", "teacher")
     )
@@ -66,7 +69,8 @@ def test_worksheets_read_cleanly_and_the_solutions_pass_their_checks(sheets, pag
     assert not [text for item in exercises_of(page) for _, text in item.solution if text in given]
     assert student.cells[1].source == teacher.cells[1].source
 
-    nbclient.execute(teacher, cwd=str(tmp_path), timeout=300)
+    monkeypatch.setenv(BUILDING_SITE, "1")  # A busy machine would show progress bars.
+    execute(teacher, tmp_path)
     replies = [
         output.get("text", "a stray figure")
         for cell in teacher.cells

@@ -2,7 +2,6 @@
 
 import os
 import sys
-from copy import copy
 from functools import partialmethod
 from pathlib import Path
 from typing import Any
@@ -21,6 +20,7 @@ from traitlets.config import Config
 
 from trialwise._book.contents import notebook_pages
 from trialwise._book.notebooks import notebook_text
+from trialwise._book.outputs import joined_streams
 from trialwise._progress import BUILDING_SITE
 
 
@@ -81,18 +81,9 @@ def _hide_constructor(
     return ("", None) if what == "class" and "Parameters" not in (item.__doc__ or "") else None
 
 
-def _join_streams(outputs: list[Any]) -> list[Any]:
-    """Timing decides where printed output is split, and myst-nb alone would break lines there."""
-    joined: list[Any] = []
-    streams: dict[str, Any] = {}
-    for output in outputs:
-        if output["output_type"] != "stream":
-            joined.append(output)
-        elif output["name"] in streams:
-            streams[output["name"]]["text"] += output["text"]
-        else:
-            joined.append(streams.setdefault(output["name"], copy(output)))
-    return list(coalesce_streams(joined))
+def _coalesce(outputs: list[Any]) -> list[Any]:
+    # myst-nb alone would break a line wherever the output was split.
+    return list(coalesce_streams(joined_streams(outputs)))
 
 
 def _encrypt_kernels() -> None:
@@ -105,7 +96,7 @@ def _encrypt_kernels() -> None:
 def setup(app: Sphinx) -> dict[str, bool]:
     os.environ[BUILDING_SITE] = "1"
     _encrypt_kernels()
-    render.coalesce_streams = _join_streams
+    render.coalesce_streams = _coalesce
     app.add_role("eval", InlineValue(), override=True)
     FunctionDocumenter.member_order = ClassDocumenter.member_order - 1  # Functions come first.
     app.connect("autodoc-process-signature", _hide_constructor)
