@@ -1,0 +1,45 @@
+"""Each file beside this one is the public surface of a release, which must keep working."""
+
+import json
+from dataclasses import dataclass
+from pathlib import Path
+
+import pytest
+
+from public_surface import broken, described, surface
+
+RELEASES = sorted(Path(__file__).parent.glob("*.json"))
+
+
+@pytest.mark.parametrize("release", RELEASES, ids=lambda path: path.stem)
+def test_nothing_released_has_gone(release):
+    assert broken(json.loads(release.read_text("utf-8")), surface()) == []
+
+
+@pytest.mark.parametrize(
+    ("later", "breaks"),
+    [
+        (lambda a, b=1, *, c=2: 0, False),
+        (lambda a, b=1, d=0, *, e=0, c=2: 0, False),
+        (lambda a=0, b=1, c=2: 0, False),
+        (lambda a, b=1: 0, True),
+        (lambda a, d=0, b=1, *, c=2: 0, True),
+        (lambda a, *, b=1, c=2: 0, True),
+        (lambda z, b=1, *, c=2: 0, True),
+        (lambda a, b=1, *, c=2, d: 0, True),
+        (lambda a, b=5, *, c=2: 0, True),
+    ],
+)
+def test_a_lost_argument_is_noticed_and_a_new_one_allowed(later, breaks):
+    released = described("f", lambda a, b=1, *, c=2: 0)
+    assert bool(broken(released, described("f", later))) == breaks
+
+
+def test_a_lost_name_or_attribute_is_noticed_and_a_new_one_allowed():
+    def result(*fields):
+        body = {"__annotations__": dict.fromkeys([*fields, "_own"], int), "__module__": "trialwise"}
+        return described("R", dataclass(type("R", (), body)))
+
+    assert broken(result("low"), result("low", "high")) == []
+    assert broken(result("low", "high"), result("low")) == ["R has lost: .high"]
+    assert broken(result("low"), {}) == ["R has gone"]
