@@ -9,7 +9,7 @@ from trialwise._files import PACKAGE, ROOT
 from trialwise._jit import kernel
 
 TOPICS = {"regret", "medians", "practical", "summaries"}
-FRONT = {"classroom", "reports", "cli", "explore", "reproduction", "_book"}
+FRONT = {"classroom", "reports", "cli", "explore", "reproduction", "validation", "_book"}
 
 
 def test_importing_loads_nothing_heavy():

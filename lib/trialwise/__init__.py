@@ -27,6 +27,7 @@ if TYPE_CHECKING:
         reproduction,
         style,
         summaries,
+        validation,
     )
     from trialwise._results import Estimate
     from trialwise.tables import read_table
@@ -47,6 +48,7 @@ __all__ = [
     "reproduction",
     "style",
     "summaries",
+    "validation",
 ]
 _HOMES = {"Estimate": "_results", "read_table": "tables"}
 

@@ -53,6 +53,12 @@ def generator(rng: object) -> np.random.Generator:
     raise InputError(f"rng must be a seed (a whole number from 0) or a Generator, not {rng!r}.")
 
 
+def switch(value: object, name: str) -> bool:
+    if not isinstance(value, bool | np.bool_):
+        raise InputError(f"{name} must be True or False, not {value!r}.")
+    return bool(value)
+
+
 def one_of(value: object, name: str, choices: Iterable[str]) -> str:
     allowed = list(choices)
     if not isinstance(value, str) or value not in allowed:

@@ -1,12 +1,12 @@
 """Reading the columns of a user's table. No row is dropped, and a bad cell is named."""
 
-from collections.abc import Hashable
+from collections.abc import Hashable, Iterable
 
 import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike, NDArray
 
-from trialwise._arrays import Floats
+from trialwise._arrays import Floats, Integers
 from trialwise._errors import InputError
 
 FLAGS = {
@@ -25,10 +25,14 @@ def _folded(value: object) -> str:
     return str(value).strip().casefold()
 
 
+def same_label(label: object, wanted: object) -> bool:
+    return bool(label == wanted) or _folded(label) == _folded(wanted)
+
+
 def refuse_rows(values: pd.Series, bad: ArrayLike, problem: str) -> None:
     """Raise if any row is `bad`, naming the first few by their index labels."""
-    rows = values[np.asarray(bad, dtype=bool)]
-    if len(rows):
+    if (marked := np.asarray(bad, dtype=bool)).any():
+        rows = values[marked]
         first = rows.iloc[:5]
         shown = ", ".join(
             f"row {row}" if pd.isna(cell) is True else f"row {row} ({cell!r})"
@@ -59,6 +63,26 @@ def column(data: object, name: Hashable, argument: str, *, complete: bool = True
     if complete:
         refuse_rows(values, values.isna(), "the value is missing. Fill it in or remove the row.")
     return values
+
+
+def baseline(
+    data: object, name: Hashable, argument: str, outcomes: Iterable[Hashable]
+) -> pd.Series:
+    """A column that was known at randomisation, and so is none of the `outcomes`."""
+    values = column(data, name, argument)
+    if any(column(data, other, "", complete=False).name == values.name for other in outcomes):
+        raise InputError(
+            f"{argument} has {name!r}. Adjust only for baseline columns, known before treatment."
+        )
+    return values
+
+
+def of_each_patient(codes: Integers, patient: Integers, cells: pd.Series, problem: str) -> Integers:
+    """Each patient's code, which must be the same in all of their rows."""
+    own = np.zeros(patient.max() + 1, dtype=np.int64)
+    own[patient] = codes
+    refuse_rows(cells, own[patient] != codes, problem)
+    return own
 
 
 def numbers(data: object, name: Hashable, argument: str, *, least: float | None = None) -> Floats:
@@ -116,11 +140,7 @@ def arms(
             f"Column {name!r} has {len(labels):,} different values, and the limit is {most} arms. "
             "Is it the column of treatments?"
         )
-    first = [
-        at
-        for at, label in enumerate(labels)
-        if label == control or _folded(label) == _folded(control)
-    ]
+    first = [at for at, label in enumerate(labels) if same_label(label, control)]
     if not first:
         raise InputError(f"control={control!r} is not in column {name!r}, which has {labels[:12]}.")
     if len(labels) < 2:

@@ -3,12 +3,14 @@
 import math
 import textwrap
 from abc import ABC, abstractmethod
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from dataclasses import astuple, dataclass
 from html import escape
 from typing import ClassVar
 
 import pandas as pd
+
+MOST_NAMED = 6
 
 
 @dataclass(frozen=True, eq=False)
@@ -99,3 +101,14 @@ def points(difference: float, decimals: int = 2) -> str:
 
 def listed(items: list[str]) -> str:
     return items[0] if len(items) == 1 else f"{', '.join(items[:-1])} and {items[-1]}"
+
+
+def names_of(labels: Iterable[object]) -> str:
+    """As `listed`, but a long list is cut short."""
+    names = [str(label) for label in labels]
+    more = [f"{len(names) - MOST_NAMED:,} more"] if len(names) > MOST_NAMED + 1 else []
+    return listed(names[:MOST_NAMED] + more if more else names)
+
+
+def counted(n: int, noun: str) -> str:
+    return f"{n:,} {noun}{'' if n == 1 else 's'}"

@@ -2,6 +2,7 @@
 
 import argparse
 import io
+import os
 import sys
 from collections.abc import Sequence
 from pathlib import Path
@@ -35,6 +36,23 @@ def _reproduce(options: argparse.Namespace) -> int:
     ledger = reproduce(options.paper, full=options.full)
     print(ledger.report())
     return 0 if ledger.passed else 1
+
+
+def _calibrate(options: argparse.Namespace) -> int:
+    from trialwise.validation import calibrate
+
+    if options.out is not None and (options.out.is_dir() or not options.out.parent.is_dir()):
+        raise InputError(f"Cannot write {options.out}. Give --out a file in a folder that exists.")
+    seed = {} if options.seed is None else {"rng": options.seed}
+    study = calibrate(
+        options.method, replications=options.replications, processes=os.cpu_count() or 1, **seed
+    )
+    print(study)
+    if not study.passed:
+        print(f"\n{study.failures.drop(columns=['signature', 'seed']).to_string(index=False)}")
+    if options.out is not None:
+        study.counts.to_csv(options.out, index=False, lineterminator="\n")
+    return 0 if study.passed else 1
 
 
 def _worksheets(options: argparse.Namespace) -> int:
@@ -97,6 +115,13 @@ def _parser() -> argparse.ArgumentParser:
     reproduce.add_argument("--paper", help="one paper only, such as manski-tetenov")
     reproduce.add_argument("--full", action="store_true", help="run the long computations in full")
     reproduce.set_defaults(run=_reproduce)
+
+    study = commands.add_parser("calibrate", help="simulate every interval and test")
+    study.add_argument("--method", help="one method only, such as landmark")
+    study.add_argument("--replications", type=int, metavar="N", help="trials in each cell")
+    study.add_argument("--seed", type=int, help="by default, that of the recorded study")
+    study.add_argument("--out", type=_folder, metavar="FILE", help="write the counts as CSV")
+    study.set_defaults(run=_calibrate)
 
     sheets = commands.add_parser("worksheets", help="write the exercises for students and teacher")
     sheets.add_argument(

@@ -20,7 +20,6 @@ def test_the_kernel_agrees_with_compare_on_each_resample(seed):
             for n, top in ((8, 7), (12, 14))[:: 1 if seed < 6 else -1]
         )
     )
-    assert resampler.itself()[5] == pytest.approx([0, 0], abs=1e-12)
     drawn = tuple(rng.integers(n, size=(12, n)) for n in resampler.sizes)
     for row, ours in enumerate(resampler.measure(drawn)):
         resamples = [
@@ -37,9 +36,10 @@ def test_the_kernel_agrees_with_compare_on_each_resample(seed):
             central.a2,
             medians.effect_bounds(*resamples),
         )
-        np.testing.assert_allclose(ours[:5], [tuple(ends) for ends in expected], atol=1e-9)
+        np.testing.assert_allclose(ours, [tuple(ends) for ends in expected], atol=1e-9)
 
 
+@pytest.mark.filterwarnings("ignore:Percentile limits")
 def test_widened_limits_cover_the_bounds_where_percentiles_fail():
     # Two uniform distributions on 0 to 1 bound the median effect by -1/2 and 1/2.
     rng, covered = np.random.default_rng(0), {"widened": 0, "percentile": 0}
@@ -53,6 +53,7 @@ def test_widened_limits_cover_the_bounds_where_percentiles_fail():
     assert covered["percentile"] < 100
 
 
+@pytest.mark.filterwarnings("ignore:More than half of an arm")
 def test_the_interval_for_a_median_is_its_exact_bootstrap_interval():
     # A resample's median is at most the kth value when 21 or more of its 41 draws are.
     reached = stats.binom.sf(20, 41, np.arange(1, 42) / 41)
@@ -78,9 +79,11 @@ def test_a_seed_gives_one_answer_on_any_number_of_threads():
         < many.upper_bound.value
         < many.outer_interval[1]
     )
-    assert (many.to_frame().low_mcse > 0).all()
+    assert (many.to_frame().low_mcse.drop("Lower bound") > 0).all()
+    assert many.outer_interval == tuple(medians.effect_bounds(y0, y1).interval)
 
 
+@pytest.mark.filterwarnings("ignore:More than half of an arm")
 def test_resamples_with_no_median_widen_the_interval_and_are_counted():
     treated = Outcomes.from_sample(range(1, 22)).censored_at(12)
     result = medians.bootstrap([0] * 10, treated, replications=20_000, rng=0)
@@ -90,6 +93,14 @@ def test_resamples_with_no_median_widen_the_interval_and_are_counted():
     assert "nan" not in repr(result)
 
 
-def test_a_tiny_arm_is_warned_about():
-    with pytest.warns(TrialWarning, match="fewer than 10"):
-        medians.bootstrap([1, 2, 3], range(20), rng=0)
+@pytest.mark.parametrize(
+    ("control", "options", "message"),
+    [
+        ([1, 2, 3], {}, "fewer than 10"),
+        (range(20), {"method": "percentile"}, "far too rarely"),
+        ([0] * 11 + [*range(9)], {}, "same outcome"),
+    ],
+)
+def test_what_resampling_cannot_do_is_warned_about(control, options, message):
+    with pytest.warns(TrialWarning, match=message):
+        assert message in medians.bootstrap(control, range(20), rng=0, **options).notes[0]

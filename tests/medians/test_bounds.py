@@ -58,6 +58,7 @@ def test_any_quantile_and_chance_matches_permutations(seed):
 
 
 @pytest.mark.parametrize("seed", range(10))
+@pytest.mark.filterwarnings("ignore:The verdict")
 def test_unequal_tied_samples_match_the_transport_programme(seed):
     rng = np.random.default_rng(seed)
     y0, y1 = (rng.integers(0, 3 + seed // 2, rng.integers(2, 10)) for _ in range(2))
@@ -276,6 +277,7 @@ def test_smooth_arms_are_the_limit_of_fine_samples(time):
         np.testing.assert_allclose(ours, expected.loc[ours.index], atol=1e-3)
 
 
+@pytest.mark.filterwarnings("ignore:The verdict")
 def test_rounding_does_not_break_ties():
     assert medians.chances([0.1 + 0.2], [0.3]).same.value == 1
     assert (

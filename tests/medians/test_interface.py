@@ -103,6 +103,7 @@ def test_compare_prints_every_line_of_the_papers_tables():
     ],
     ids=["one", "censored", "quartiles", "normal"],
 )
+@pytest.mark.filterwarnings("ignore:The verdict")
 def test_every_result_prints_and_plots_with_labels_as_text(other):
     arm = Outcomes.from_sample(Y, name=r"_<b>$\bad$")
     compared = medians.compare(arm, other)

@@ -153,6 +153,7 @@ def test_decision_scores_by_hand():
     [(-4, 1 / 3, "effective"), (-4, 0.34, "undetermined"), (-4, 2 / 3, "undetermined"),
      (-4, 0.67, "ineffective"), (-7, 0.5, "ineffective"), (-6, 0.5, "undetermined")],
 )  # fmt: skip
+@pytest.mark.filterwarnings("ignore:The verdict")
 def test_the_regulators_test(threshold, proportion, verdict):
     assert (
         medians.effectiveness(*PUZZLE, threshold=threshold, proportion=proportion).verdict

@@ -32,7 +32,7 @@ def compare_routes(truth, method, separation, rng):
     )
     if not patients[0, :, 0].any():
         return  # The two routes would have different references.
-    analysis = quietly(fit, table, method=method, separation=separation)
+    analysis = quietly(fit, table, method=method, separation=separation, reference=names[0])
     for k, pattern in enumerate(truth.patterns):
         picked = [j for j in range(len(names)) if verdicts.picks[0, k] >> j & 1]
         assert picked == analysis.within(pattern)._best()[0], table

@@ -289,3 +289,10 @@ def test_allocations_use_every_patient():
 def test_bad_input_names_its_cause(call, message):
     with pytest.raises(InputError, match=message):
         call()
+
+
+def test_the_search_finds_a_summit_with_a_small_arm_at_its_limit():
+    n, rule = (28, 62, 15), regret.SignificanceTest(0.1, 1)
+    known = regret.expected_loss(n, (0.233, 0.4, 0.05), rule).regret
+    assert known == pytest.approx(0.12671, abs=5e-6)
+    assert regret.max_regret(n, rule, risk_range=(0.05, 0.4)).regret > known - 1e-7

@@ -78,3 +78,26 @@ def test_no_conventional_size_where_the_benefit_cannot_occur():
 def test_a_target_out_of_reach_is_refused():
     with pytest.raises(InputError, match=r"200,000 patients.*larger epsilon"):
         regret.sample_size(1e-4, TEST)
+
+
+def test_a_size_that_survives_imbalance():
+    rule = regret.EmpiricalSuccess()
+
+    def worst(n, most):
+        splits = [(n - k, n + k + extra) for k in range(most + 1) for extra in (0, 1)]
+        return max(regret.max_regret(split, rule).regret for split in splits)
+
+    assert regret.max_regret((147, 145), rule).regret == pytest.approx(0.01045, abs=5e-6)
+    assert "unequal arms can miss" in regret.sample_size(0.01, rule)._sentence()
+    plan = regret.sample_size(0.01, rule, imbalance=0.05)
+    n = plan.n[0]
+    assert plan.regret == pytest.approx(worst(n, n // 20)) and plan.regret <= 0.01
+    assert all(worst(smaller, 1) > 0.01 for smaller in range(145, n))
+
+
+def test_many_arms_survive_every_small_imbalance():
+    rule = regret.EmpiricalSuccess()
+    n = regret.sample_size(0.05, rule, (1, 1, 1), imbalance=0.1).n[0]
+    assert n > regret.sample_size(0.05, rule, (1, 1, 1)).n[0]
+    for changes in ((-1, 0, 1), (-1, 1, 1), (0, 0, 1), (-1, -1, 2)):
+        assert regret.max_regret([n + change for change in changes], rule).regret <= 0.05

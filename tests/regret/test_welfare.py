@@ -159,6 +159,7 @@ def test_the_data_match_the_trials_reports():
 
 
 @pytest.mark.parametrize("rule", [EMPIRICAL, regret.SignificanceTest(0.3)], ids=str)
+@pytest.mark.filterwarnings("ignore:The subgroups give")
 def test_subgroup_loss_matches_enumeration(rule):
     n, risk, population = (
         np.array([(2, 3), (4, 3)]),

@@ -156,5 +156,28 @@ out$gappy <- list(
   area = c(with(gappy, tapply(score, list(arm, month), mean)) %*% c(0.5, 1, 1, 1, 0.5)),
   model = c(fixef(fit)[2], sqrt(vcov(fit)[2, 2])))
 
+# Strata in the other summaries
+heights <- summary(survfit(Surv(days, dead) ~ arm + over_4_nodes + sex, two), times = 1826)$surv
+mix <- c(prop.table(table(two$sex, two$over_4_nodes)))
+out$stratified$landmark <- c(mix %*% matrix(heights, 4))
+patients$odd <- patients$patient %% 2
+fit <- glm.nb(events ~ arm + odd + offset(log(exposure)), patients, control = glm.control(1e-12, 100))
+out$stratified$negative_binomial <- coef(fit)[2:3]
+gappy$odd <- gappy$patient %% 2
+fit <- lme(score ~ arm + odd + factor(month), subset(gappy, month > 0), random = ~ 1 | patient)
+out$stratified$mixed <- unname(summary(fit)$tTable[2, c("Value", "Std.Error", "p-value")])
+
+# Small synthetic trials. In `sites`, each has two patients an arm, and these are how many did well.
+sites <- cbind(c(0, 1, 0, 1, 1, 2, 2), c(2, 1, 1, 0, 2, 0, 1))[rep(1:7, c(6, 4, 2, 2, 2, 2, 2)), ]
+layers <- function(well) array(rbind(t(2 - well), t(well)), c(2, 2, nrow(well)))
+few <- mantelhaen.test(layers(sites[c(1:3, 7, 11, 13, 15), ]), exact = TRUE)
+ranked <- data.frame(arm = factor(rep(0:1, c(9, 5))), y = c(0, 0, 0, 1, 2, 0, 0, 0, 1, 1, 2, 3, 0, 3))
+unreached <- survfit(Surv(c(1:8, rep(9, 11), 60), rep(1:0, c(8, 12))) ~ 1, conf.type = "log-log")
+out$small <- list(
+  sites = mantelhaen.test(layers(sites), correct = FALSE)$p.value,
+  exact_sites = c(few$conf.int),
+  wilcoxon = as.numeric(pvalue(wilcox_test(y ~ arm, ranked, distribution = "exact"))),
+  median_low = summary(unreached)$table[["0.95LCL"]])
+
 writeLines(jsonlite::toJSON(out, digits = 10, auto_unbox = TRUE, pretty = TRUE, na = "null"),
            "tests/summaries/r_values.json")

@@ -5,7 +5,7 @@ import matplotlib.pyplot as plt
 import pytest
 
 from summaries_support import COLUMNS, HISTORY, histories, patients
-from trialwise import Estimate, summaries
+from trialwise import Estimate, TrialWarning, summaries
 
 ODD = r"_<b>$\oops$"
 
@@ -48,7 +48,8 @@ def test_each_result_has_a_sentence_both_arms_a_model_and_a_picture():
 
 def test_an_interval_that_is_open_at_both_ends_is_not_quoted():
     rows = patients(a="1 2 3+ 6", b="2 4 5 7+")
-    result = summaries.median_survival(rows, **COLUMNS, control="a")
+    with pytest.warns(TrialWarning, match="so few patients"):
+        result = summaries.median_survival(rows, **COLUMNS, control="a")
     assert "(difference 2.00; no interval can be given)" in result.sentence
 
 

@@ -141,3 +141,53 @@ def test_a_table_in_other_units_is_refused():
 def test_a_low_curve_of_incidence_is_refused(first):
     with pytest.raises(InputError, match="subtract it from 100%"):
         reconstruct([0, 6, 12, 18][first:], [0, 0.01, 0.02, 0.03][first:], n=1000)
+
+
+@pytest.mark.filterwarnings("ignore::trialwise.TrialWarning")
+def test_noise_in_a_flat_curve_invents_no_events():
+    rng, errors, marks = np.random.default_rng(0), [], np.arange(0, 36, 6)
+    for _ in range(10):
+        death, end = rng.exponential(900, 8000), np.minimum(rng.uniform(12, 60, 8000), 36)
+        curve, across = Curve.of(np.minimum(death, end), death <= end), np.linspace(0, 36, 600)
+        up = curve.height(across) + rng.uniform(-1, 1, 600) / 400
+        table = dict(zip(marks, curve.still_followed(marks), strict=True))
+        rows = reconstruct(across, up, at_risk=table).data
+        lost = (36 - area(rows.time, rows.event, 36)) / (36 - curve.area(36)[0])
+        errors.append([rows.event.sum() / curve.deaths.sum() - 1, lost - 1])
+    assert np.abs(np.mean(errors, axis=0)).max() < 0.01
+
+
+def test_a_step_drawn_just_short_of_a_time_in_the_table_belongs_to_it():
+    table = {0: 100, 7: 100, 14: 80, 21: 60}
+    near, on = (reconstruct([day, 14, 21], [0.8, 0.6, 0.6], at_risk=table) for day in (6.98, 7))
+    assert near.data.equals(on.data) and "moved onto it" in near.repairs[-1]
+
+
+def test_a_step_that_really_came_before_the_tables_time_stays_there():
+    result = reconstruct([6.98, 14, 21], [0.8, 0.6, 0.6], at_risk={0: 100, 7: 80, 14: 80, 21: 60})
+    assert deaths(result) == {6.98: 20, 14: 20}
+
+
+@pytest.mark.filterwarnings("ignore::trialwise.TrialWarning")
+@pytest.mark.parametrize("seed", range(20))
+def test_trials_in_whole_days_come_back(seed):
+    rng, marks = np.random.default_rng(seed), np.arange(0, 29, 7)
+    death, end = np.ceil(rng.exponential([[15], [150]], (2, 150)))
+    curve = Curve.of(np.minimum(death, end).clip(max=28), death <= end.clip(max=28))
+    days = np.union1d(curve.times[curve.deaths > 0], 28)
+    table = dict(zip(marks, curve.still_followed(marks), strict=True))
+    result = reconstruct(
+        days + rng.uniform(-0.05, 0.05, len(days)), curve.height(days), at_risk=table
+    )
+    assert result.data.event.sum() == approx(curve.deaths.sum(), abs=2)
+
+
+@pytest.mark.parametrize("seed", range(10))
+def test_a_curve_that_ends_at_zero_has_the_stated_events(seed):
+    death, end = np.random.default_rng(seed).exponential([[10], [25]], (2, 100))
+    end[np.minimum(death, end).argmax()] = np.inf
+    curve = Curve.of(np.minimum(death, end), death <= end)
+    steps, events = curve.times[curve.deaths > 0], int(curve.deaths.sum())
+    rows = reconstruct(steps, curve.height(steps), n=100, events=events).data
+    assert rows.event.sum() == approx(events, abs=1)
+    assert area(rows.time, rows.event, 10) == approx(curve.area(10)[0], rel=0.02)

@@ -41,6 +41,10 @@ def simulated(rng, n, deaths, events, spread=1.0, censor=(2, 7)):
     )
 
 
+def ample():
+    return simulated(np.random.default_rng(3), 120, (0, 0), (1, 0.7), spread=0.3)
+
+
 def test_by_hand():
     result = tiny("c4 e3 e1, e1 d2, c2, c4", first_events=1)
     # Two events among 4 at time 1. Then 3/4 survive, and one of the 2 still seen has an event.
@@ -98,11 +102,12 @@ def test_against_r_survival_and_mass():
 
 
 def test_the_bootstrap_against_scipy():
-    result, rows = bladder(resamples=20_000), datasets.load("bladder").query("months > 0")
-    rows["event"] = (rows.status == "event") & (rows.months <= 48)
-    each = rows.groupby(["arm", "patient"]).agg(events=("event", "sum"), time=("months", "max"))
-    each["time"] = each.time.clip(upper=48)
-    a, b = each.loc["placebo"].to_numpy(float).T, each.loc["thiotepa"].to_numpy(float).T
+    rows = ample()
+    result = summaries.recurrent(rows, **HISTORY, status="status", tau=4, resamples=20_000, rng=1)
+    rows["event"] = (rows.status == "event") & (rows.time <= 4)
+    each = rows.groupby(["arm", "patient"]).agg(events=("event", "sum"), time=("time", "max"))
+    each["time"] = each.time.clip(upper=4)
+    a, b = each.loc["a"].to_numpy(float).T, each.loc["b"].to_numpy(float).T
     for ours, rate in (
         (result.mean_of_rates, lambda arm, at: (arm[0] / arm[1])[at].mean(axis=-1)),
         (result.ratio_of_means, lambda arm, at: arm[0][at].sum(axis=-1) / arm[1][at].sum(axis=-1)),
@@ -114,18 +119,22 @@ def test_the_bootstrap_against_scipy():
             method="percentile",
             random_state=1,
         ).confidence_interval
-        gaps = np.subtract((ours.ratio["thiotepa"].low, ours.ratio["thiotepa"].high), theirs)
-        assert (np.abs(gaps) < 4 * math.sqrt(2) * np.array(ours.ratio_mcse["thiotepa"])).all()
+        gaps = np.subtract((ours.ratio["b"].low, ours.ratio["b"].high), theirs)
+        assert (np.abs(gaps) < 4 * math.sqrt(2) * np.array(ours.ratio_mcse["b"])).all()
 
 
 def test_the_seed_fixes_the_result_on_any_number_of_threads():
-    threads, first = numba.get_num_threads(), bladder(resamples=60_000).mean_of_rates.ratio
+    def ratio(rng):
+        options = HISTORY | {"status": "status", "tau": 4, "resamples": 60_000}
+        return summaries.recurrent(ample(), **options, rng=rng).mean_of_rates.ratio
+
+    threads, first = numba.get_num_threads(), ratio(1)
     numba.set_num_threads(1)
     try:
-        assert bladder(resamples=60_000).mean_of_rates.ratio == first
+        assert ratio(1) == first
     finally:
         numba.set_num_threads(threads)
-    assert bladder(resamples=60_000, rng=2).mean_of_rates.ratio != first
+    assert ratio(2) != first
 
 
 def test_coverage_when_the_frail_die_first():
@@ -175,7 +184,11 @@ def test_zero_follow_up_is_reported_and_a_death_at_zero_still_counts():
         result = bladder(datasets.load("bladder"))
     assert caught[0].filename == __file__
     without = bladder()
-    assert result.ratio_of_means.ratio == without.ratio_of_means.ratio
+    for rates in ("mean_of_rates", "ratio_of_means"):
+        ours, theirs = (
+            getattr(each, rates).to_frame()[["value", "se"]] for each in (result, without)
+        )
+        assert ours.to_numpy() == approx(theirs.to_numpy())
     assert result.mean_count.arms["placebo"].value == approx(
         without.mean_count.arms["placebo"].value * 47 / 48
     )

@@ -15,7 +15,7 @@ from summaries_support import (
     simulated_survival,
     trial,
 )
-from trialwise import InputError, summaries
+from trialwise import InputError, TrialWarning, summaries
 from trialwise.summaries import Hazards
 
 TINY = COLUMNS | {"control": "a"}
@@ -59,10 +59,11 @@ def test_a_death_at_time_zero_counts():
 
 def test_medians_by_hand():
     rows = patients(a=" ".join(map(str, range(1, 21))), b="1 2+ 3+ 4+", c="3 5 7")
-    result = summaries.median_survival(rows, **TINY)
+    with pytest.warns(TrialWarning, match="4 on b and 3 on c"):
+        result = summaries.median_survival(rows, **TINY)
     assert (result.arms["a"].value, result.difference["c"].value) == (10, -5)
     assert result.beyond == {"b": 4} and math.isnan(result.difference["b"].value)
-    assert "beyond 4 days on b" in result.sentence
+    assert "not reached in 4 days" in result.sentence
 
 
 def test_hazard_ratio_and_log_rank_by_hand():
@@ -213,8 +214,10 @@ def test_adjusted_coverage_when_the_linear_model_is_wrong():
         ({}, {"covariates": ["Days"]}, "baseline"),
         ({"age": [50, 60, "old", 70]}, {"covariates": ["age"]}, "row 2"),
         ({"age": [50, 60, 65, 70]}, {"covariates": ["age"]}, "too few"),
-        ({"site": list("xxxy")}, {"stratum": "site"}, "no patients on 'a'"),
-        ({"site": list("xyxy"), "died": [0, 1, 1, 1]}, {"stratum": "site"}, "a in stratum x"),
+        ({"site": list("xxyy")}, {"stratum": "site"}, "No stratum of 'site'"),
+        ({}, {"stratum": ["died"]}, "baseline"),
+        ({"site": list("xyxy")}, {"stratum": "site", "pool": "yes"}, "True or False"),
+        ({}, {"event_is": "fine"}, "'bad', 'good'"),
     ],
 )
 def test_bad_input(change, options, message):

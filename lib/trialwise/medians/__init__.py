@@ -1,9 +1,9 @@
 """What the distributions in two arms say about the effects on individual patients.
 
 An effect is a patient's outcome on treatment minus their outcome on control. A trial shows only
-one of the two, so most features of the effects can only be bounded. Bounds ignore sampling error;
-`bootstrap` adds it. A quantile is the smallest value that at least that share of patients do not
-exceed. Equation numbers are those of Mullahy (2020), NBER Working Paper 27895.
+one of the two, so most features of the effects can only be bounded. Bounds ignore sampling error,
+which a result's ``interval`` adds. A quantile is the smallest value that at least that share of
+patients do not exceed. Equation numbers are those of Mullahy (2020), NBER Working Paper 27895.
 """
 
 from trialwise.medians._aperture import Aperture, aperture, local_aperture, weighted_difference
@@ -11,6 +11,7 @@ from trialwise.medians._bootstrap import Intervals, bootstrap
 from trialwise.medians._bounds import Bounds
 from trialwise.medians._compare import Comparison, compare
 from trialwise.medians._decisions import Blend, DecisionScore, blend, decision_score
+from trialwise.medians._effectiveness import Effectiveness, effectiveness
 from trialwise.medians._effects import (
     EffectBounds,
     QuartileBounds,
@@ -23,10 +24,8 @@ from trialwise.medians._outcomes import Outcomes, read_arms
 from trialwise.medians._shares import (
     Chances,
     EffectDistribution,
-    Effectiveness,
     chances,
     effect_distribution,
-    effectiveness,
 )
 
 __all__ = [

@@ -69,7 +69,7 @@ def local_aperture(
     first, last = _checks.number(start, "start"), _checks.number(stop, "stop")
     if first > last:
         raise InputError(f"start ({first:g}) is above stop ({last:g}). Swap them.")
-    if _inputs.switch(summed, "summed") and (first % 1 or last % 1 or last - first > LONGEST_SUM):
+    if _checks.switch(summed, "summed") and (first % 1 or last % 1 or last - first > LONGEST_SUM):
         raise InputError(
             f"summed=True needs whole numbers at most {LONGEST_SUM:,} apart, and the range is "
             f"{first:g} to {last:g}. Leave it out for the exact area."

@@ -1,8 +1,6 @@
 """Sampling error: bootstrap intervals."""
 
 import math
-import warnings
-from collections.abc import Callable
 from dataclasses import dataclass
 
 import numpy as np
@@ -10,17 +8,18 @@ import pandas as pd
 
 from trialwise import _checks
 from trialwise._arrays import Floats
-from trialwise._errors import InputError, TrialWarning
+from trialwise._errors import InputError, doubt
 from trialwise._results import Estimate, Result
 from trialwise.medians import _inputs
 from trialwise.medians._bounds import Bounds, exactly, shown
+from trialwise.medians._evidence import Evidence
 from trialwise.medians._outcomes import Arm, Outcomes, both
 from trialwise.medians._resample import Resampler
-from trialwise.medians._sharp import highest_quantile, lowest_quantile
 
 MOST_REPLICATIONS = 1_000_000
 MOST_DRAWS = 5_000_000_000
 FEWEST_PATIENTS = 10
+HEAVY_TIES = 0.1
 LABELS = ("Difference in medians", "Central aperture", "a1", "a2")
 Limit = tuple[float, float]  # A confidence limit and its Monte Carlo error.
 
@@ -36,13 +35,15 @@ class Intervals(Result):
     lower_bound, upper_bound
         An `Estimate` of each sharp bound on the median effect.
     outer_interval
-        From the lower bound's lower limit to the upper bound's upper limit. It aims to cover both
+        From the lower bound's lower limit to the upper bound's upper limit. It covers both
         bounds, and so the median effect, wherever that lies between them.
     undetermined
         The share of resamples in which a median was not reached. Each counts against the
         interval at whichever end it could.
     level, replications
         As given.
+    notes
+        Any reasons for doubt, in words.
     """
 
     difference_in_medians: Estimate
@@ -55,6 +56,7 @@ class Intervals(Result):
     undetermined: float
     level: float
     replications: int
+    notes: tuple[str, ...]
     _sample: tuple[Bounds, ...]
     _errors: tuple[tuple[float, float], ...]
 
@@ -97,37 +99,28 @@ class Intervals(Result):
             f"control. This trial bounds the median effect: {bounds}. Allowing for sampling error "
             f"as well, the {100 * self.level:g}% confidence interval that covers both bounds is "
             f"{Bounds(*self.outer_interval)}.{unreached if self.undetermined else ''}"
-        )
+        ) + "".join(f" {note}" for note in self.notes)
 
 
-def _limit(values: Floats, tail: float, convert: Callable[[float], float] = float) -> Limit:
-    """The lower percentile, converted, and its Monte Carlo error from the ranks on either side."""
-    ordered = np.sort(values)
-    rank = math.floor((len(values) + 1) * tail + 1e-9) - 1
+def _limit(values: Floats, tail: float) -> Limit:
+    """The lower percentile, and its Monte Carlo error from the ranks on either side."""
+    rank = max(math.floor((len(values) + 1) * tail + 1e-9) - 1, 0)
     spread = math.ceil(math.sqrt(len(values) * tail * (1 - tail)))
-    below, limit, above = (
-        convert(ordered[at]) for at in (max(rank - spread, 0), rank, rank + spread)
-    )
+    below, limit, above = map(float, np.sort(values)[[max(rank - spread, 0), rank, rank + spread]])
     return limit + 0.0, math.nan if math.isinf(limit) else abs(above - below) / 2
 
 
 def _percentile_limits(ends: Floats, tail: float) -> list[Limit]:
-    return [_limit(ends[:, 0], tail), _limit(-ends[:, 1], tail, lambda value: -float(value))]
+    high, error = _limit(-ends[:, 1], tail)
+    return [_limit(ends[:, 0], tail), (0.0 - high, error)]
 
 
-def _widened_limits(
-    control: Outcomes, treated: Outcomes, rises: Floats, tail: float
-) -> list[Limit]:
-    """Bounds on quantiles as far from the median as chance could have moved the curves."""
-    known = control._known, treated._known
-
-    def lowest(fall: float) -> float:
-        return lowest_quantile(*known, 0.5 + fall) if fall > -0.5 + 1e-9 else -math.inf
-
-    def highest(fall: float) -> float:
-        return highest_quantile(*known, 0.5 - fall) if fall > -0.5 + 1e-9 else math.inf
-
-    return [_limit(-rises[:, 0], tail, lowest), _limit(-rises[:, 1], tail, highest)]
+def _tied_at_the_median(arm: Outcomes) -> float:
+    """The share of the arm that has its median outcome, if several patients do."""
+    median, sample = arm.quantile().value, arm._sample
+    if math.isnan(median) or sample is None or sample.events[sample.values == median].sum() < 2:
+        return 0.0
+    return float(arm._known.certain(median) - arm._known.possible(median, strict=True))
 
 
 def _standard_error(ends: Floats) -> float:
@@ -146,8 +139,8 @@ def bootstrap(
 ) -> Intervals:
     """Confidence intervals for the difference in medians, central aperture and the sharp bounds.
 
-    Patients are resampled within each arm. The intervals are approximate; the chapter on censoring
-    and aperture measures their coverage.
+    Patients are resampled within each arm. The intervals are approximate; the book's validation
+    appendix gives their coverage.
 
     Parameters
     ----------
@@ -159,9 +152,9 @@ def bootstrap(
         The confidence level.
     method
         How to find the outer limit of each sharp bound. A sample's bounds tend to lie inside its
-        population's, so ``"percentile"`` limits cover far too rarely. ``"widened"`` resamples the
-        largest error in the gaps between the curves, and bounds a quantile that much further from
-        the median. It usually errs on the wide side. All other limits are percentiles.
+        population's, so ``"percentile"`` limits cover far too rarely, and come with a warning.
+        ``"widened"`` takes them from `EffectBounds.interval`, which needs no resampling. All other
+        limits are percentiles.
     rng
         A seed or a NumPy Generator.
 
@@ -181,22 +174,36 @@ def bootstrap(
     resampler = Resampler(control, treated)
     if total > (most := MOST_DRAWS // sum(resampler.sizes)):
         raise InputError(f"With this many patients, replications is limited to {most:,}.")
+    notes = []
     if min(resampler.sizes) < FEWEST_PATIENTS:
-        warnings.warn(
-            f"With fewer than {FEWEST_PATIENTS} patients in an arm, bootstrap intervals are "
-            "unreliable and may be far too narrow.",
-            TrialWarning,
-            stacklevel=2,
+        notes.append(
+            doubt(
+                f"With fewer than {FEWEST_PATIENTS} patients in an arm, bootstrap intervals are "
+                "unreliable and may be far too narrow."
+            )
         )
+    ties = max(map(_tied_at_the_median, (control, treated)))
+    if ties > 0.5:
+        notes.append(
+            doubt(
+                "More than half of an arm have the same outcome, which resampling cannot vary, so "
+                "the intervals for aperture may be far too narrow."
+            )
+        )
+    if not widened:
+        notes.append(doubt("Percentile limits cover the bounds far too rarely. Leave method out."))
 
     itself, resampled = resampler.itself(), resampler.resamples(total, generator)
     # Each bound on the median effect becomes a measure of its own, with both ends equal.
     sample = (*(Bounds(*ends) for ends in itself[:4]), *map(exactly, itself[4]))
     measures = [resampled[:, at] for at in range(4)]
     measures += [resampled[:, 4, [side, side]] for side in (0, 1)]
-    limits = [_percentile_limits(ends, tail) for ends in measures]
-    if widened:
-        limits[4][0], limits[5][1] = _widened_limits(control, treated, resampled[:, 5], tail)
+    # A heavily tied median jumps between values, and takes the aperture's window with it.
+    window = tail / 3 if ties > HEAVY_TIES else tail
+    tails = (tail, window, window, window, tail, tail)
+    limits = list(map(_percentile_limits, measures, tails))
+    if widened and (outer := Evidence(control, treated, None, confidence).quantile_interval(0.5)):
+        limits[4][0], limits[5][1] = ((end, math.nan if math.isinf(end) else 0.0) for end in outer)
     difference, area, a1, a2, lower, upper = (
         Estimate(value.value, _standard_error(ends), low, high)
         for value, ends, ((low, _), (high, _)) in zip(sample, measures, limits, strict=True)
@@ -213,5 +220,6 @@ def bootstrap(
         level=confidence,
         replications=total,
         _sample=sample,
+        notes=tuple(notes),
         _errors=tuple((low, high) for (_, low), (_, high) in limits),
     )

@@ -18,7 +18,9 @@ def shown(value: float, spec: str = "") -> str:
 
 @dataclass(frozen=True)
 class Bounds:
-    """The least and greatest values that the data allow. This is not a confidence interval.
+    """The least and greatest values that the data allow.
+
+    They ignore sampling error, unless they are an ``interval`` or were asked for with a ``level``.
 
     Attributes
     ----------
@@ -70,6 +72,19 @@ def minus(first: Bounds, second: Bounds) -> Bounds:
     return Bounds(first.low - second.high, first.high - second.low)
 
 
+def minus_with_error(
+    first: Bounds, first_limits: Bounds, second: Bounds, second_limits: Bounds
+) -> Bounds:
+    """Confidence limits for `minus`, from two independent samples' errors, squared and added."""
+    plain, widest = minus(first, second), minus(first_limits, second_limits)
+    down = math.hypot(first.low - first_limits.low, second_limits.high - second.high)
+    up = math.hypot(first_limits.high - first.high, second.low - second_limits.low)
+    return Bounds(
+        plain.low - down if math.isfinite(widest.low) else -math.inf,
+        plain.high + up if math.isfinite(widest.high) else math.inf,
+    )
+
+
 def weighted_sum(*terms: tuple[float, Bounds]) -> Bounds:
     """With weights that are not negative. A term of no weight is ignored, even if unbounded."""
     return Bounds(
@@ -92,6 +107,7 @@ class Row(NamedTuple):
     label: str
     bounds: Bounds
     spec: str = ""
+    interval: Bounds | None = None
 
 
 class BoundsResult(Result):
@@ -100,9 +116,16 @@ class BoundsResult(Result):
     @abstractmethod
     def _rows(self) -> list[Row]: ...
 
+    def _interval_heading(self) -> str:
+        return f"{100 * (getattr(self, 'level', None) or math.nan):g}% interval"
+
     def to_frame(self) -> pd.DataFrame:
-        """One row a quantity. ``low`` equals ``high`` where the data determine it."""
-        rows = self._rows()
+        """One row a quantity, then one for each confidence interval.
+
+        ``low`` equals ``high`` where the data determine the quantity.
+        """
+        rows, heading = self._rows(), self._interval_heading()
+        rows += [Row(f"{row.label}, {heading}", row.interval) for row in rows if row.interval]
         return pd.DataFrame(
             [tuple(row.bounds) for row in rows],
             index=pd.Index([row.label for row in rows], name="quantity"),
@@ -111,7 +134,9 @@ class BoundsResult(Result):
 
     def _shown(self) -> pd.DataFrame:
         rows = self._rows()
-        return pd.DataFrame(
-            {"value or bounds": [format(row.bounds, row.spec) for row in rows]},
-            index=[row.label for row in rows],
-        )
+        cells = {"value or bounds": [format(row.bounds, row.spec) for row in rows]}
+        if any(row.interval for row in rows):
+            cells[self._interval_heading()] = [
+                format(row.interval, row.spec) if row.interval else "" for row in rows
+            ]
+        return pd.DataFrame(cells, index=[row.label for row in rows])

@@ -2,13 +2,15 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+import math
+from dataclasses import dataclass, replace
 from typing import TYPE_CHECKING
 
 from trialwise.medians._aperture import Aperture, aperture
 from trialwise.medians._bounds import Bounds, BoundsResult, Row, exactly, probabilities, tidy
 from trialwise.medians._decisions import Blend, blend
-from trialwise.medians._effects import EffectBounds, assumption, claim, effect_bounds
+from trialwise.medians._effects import EffectBounds, claim, effect_bounds, quantile_difference
+from trialwise.medians._evidence import Evidence
 from trialwise.medians._outcomes import Arm, Outcomes, both
 from trialwise.medians._shares import Chances, chances
 from trialwise.medians._sharp import surely_below
@@ -59,7 +61,22 @@ class Comparison(BoundsResult):
 
     def blend(self, beta: float = 0.5) -> Blend:
         """Weigh the difference in medians, by `beta`, against the median effect. See `blend`."""
-        return blend(self.difference_bounds, self.bounds, beta)
+        plain = blend(self.difference_bounds, self.bounds, beta)
+        if not (self.bounds.interval and self._difference_interval):
+            return plain
+        wide = blend(self._difference_interval, self.bounds.interval, beta)
+        return replace(plain, interval=Bounds(wide.low, wide.high), level=self.level)
+
+    @property
+    def level(self) -> float:
+        """The confidence level of the intervals."""
+        return self.bounds.level
+
+    @property
+    def _difference_interval(self) -> Bounds | None:
+        if not (self.control.patients and self.treated.patients):
+            return None
+        return quantile_difference(self.control, self.treated, level=self.level)
 
     def plot(self, ax: Axes | None = None) -> Axes:
         """Draw both distribution functions, shading what is not known, and return the axes."""
@@ -76,17 +93,23 @@ class Comparison(BoundsResult):
                     Row(f"{role}: censored", exactly(arm.censored), ",.0f"),
                 ]
             rows.append(Row(f"{role}: median", arm.quantile()))
+        free = Evidence(self.control, self.treated, None, self.level)
+        higher = free.share_interval(0, strict=False, above=True)
+        lower = free.share_interval(0, strict=True)
         return [
             *rows,
-            Row("Difference in medians", self.difference_bounds),
-            Row("Median of individual effects", Bounds(*self.bounds)),
+            Row("Difference in medians", self.difference_bounds, "", self._difference_interval),
+            Row("Median of individual effects", Bounds(*self.bounds), "", self.bounds.interval),
             Row("Central aperture", self.aperture.area),
             Row("a1", self.aperture.a1),
             Row("a2", self.aperture.a2),
-            Row("D01", exactly(self.d01), ".4f"),
-            Row("D10", exactly(self.d10), ".4f"),
+            Row("D01", exactly(self.d01), ".4f", higher and Bounds(higher.low, math.inf)),
+            Row("D10", exactly(self.d10), ".4f", lower and Bounds(lower.low, math.inf)),
             Row(
-                "P(treated > control), D01 to 1 − D10", probabilities(self.d01, 1 - self.d10), ".4f"
+                "P(treated > control), D01 to 1 − D10",
+                probabilities(self.d01, 1 - self.d10),
+                ".4f",
+                higher and lower and probabilities(higher.low, 1 - lower.low),
             ),
             *self.chances._rows(),
         ]
@@ -94,19 +117,24 @@ class Comparison(BoundsResult):
     def _sentence(self) -> str:
         arms = self.control, self.treated
         kind = ", recorded as whole numbers," if all(map(_whole_numbers, arms)) else ""
-        staggered = any(arm._sample and arm._sample.staggered for arm in arms)
-        method = " Censoring is handled by Kaplan–Meier." if staggered else ""
-        assumed = assumption(self.bounds.monotone)
+        evidence = self.bounds._evidence
+        method = " Censoring is handled by Kaplan–Meier." if evidence.staggered else ""
         return (
             f"Effects are {self.treated.name} minus {self.control.name}, and "
             f"{self.chances._direction} outcomes{kind} are better. The difference in medians is "
             f"{self.difference_bounds}. The median of the individual effects "
-            f"{claim(self.bounds)}. Ranges are bounds, not confidence intervals.{method}{assumed}"
+            f"{claim(self.bounds)}. Bounds are not confidence intervals.{method}"
+            f"{evidence.sampling_remark()}{evidence.assumption()}"
         )
 
 
 def compare(
-    control: Arm, treated: Arm, *, better: str = "lower", monotone: str | None = None
+    control: Arm,
+    treated: Arm,
+    *,
+    better: str = "lower",
+    monotone: str | None = None,
+    level: float = 0.95,
 ) -> Comparison:
     """The medians, their difference, bounds on the individual effects, and central aperture.
 
@@ -118,6 +146,8 @@ def compare(
         ``"lower"``, as for time to recovery, or ``"higher"``, as for survival.
     monotone
         As in `effect_bounds`. It narrows the bounds on individual effects, and nothing else.
+    level
+        The confidence level of the intervals, which need two samples.
 
     Examples
     --------
@@ -132,10 +162,10 @@ def compare(
         treated,
         central.difference.value,
         central.difference,
-        effect_bounds(control, treated, monotone=monotone),
+        effect_bounds(control, treated, monotone=monotone, level=level),
         tidy(surely_below(control._known, treated._known)),
         tidy(surely_below(treated._known, control._known)),
-        chances(control, treated, better=better, monotone=monotone),
+        chances(control, treated, better=better, monotone=monotone, level=level),
         central.a1.value,
         central.a2.value,
         central,

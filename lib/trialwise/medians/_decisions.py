@@ -54,6 +54,9 @@ class Blend(BoundsResult):
     negative_for, positive_for
         The range of β over which the blend surely has that sign, or None. At an end where a bound
         is exactly zero, the sign is not yet settled.
+    interval, level
+        From `Comparison.blend` on two samples, confidence limits for both bounds; otherwise None.
+        The other attributes ignore sampling error.
     """
 
     low: float
@@ -61,10 +64,13 @@ class Blend(BoundsResult):
     beta: float
     negative_for: Weights | None
     positive_for: Weights | None
+    interval: Bounds | None = None
+    level: float | None = None
 
     def _rows(self) -> list[Row]:
         ranges = {"negative": self.negative_for, "positive": self.positive_for}
-        return [Row(f"Blend at β = {self.beta:.3g}", Bounds(self.low, self.high))] + [
+        own = Row(f"Blend at β = {self.beta:.3g}", Bounds(self.low, self.high), "", self.interval)
+        return [own] + [
             Row(f"β at which it is surely {sign}", Bounds(*span), ".3g")
             for sign, span in ranges.items()
             if span
@@ -74,9 +80,16 @@ class Blend(BoundsResult):
         sign = "negative" if self.high < 0 else "positive" if self.low > 0 else ""
         verdict = f"is surely {sign}" if sign else "has no settled sign"
         never = "" if self.negative_for or self.positive_for else " No weight settles its sign."
+        chance = " Sampling error is ignored."
+        if self.interval is not None:
+            verdict += " in these patients"
+            settled = self.interval.high < 0 or self.interval.low > 0
+            chance = (
+                f" Allowing for sampling error, its sign is {'' if settled else 'not '}settled."
+            )
         return (
             f"With weight {self.beta:.3g} on the difference in medians and the rest on the "
-            f"median effect, the blend {verdict}.{never} Negative means lower outcomes on "
+            f"median effect, the blend {verdict}.{never}{chance} Negative means lower outcomes on "
             "treatment."
         )
 
@@ -133,7 +146,8 @@ class DecisionScore(BoundsResult):
     def _sentence(self) -> str:
         return (
             f"The score is {self.score}. Lower outcomes on treatment make differences in quantiles "
-            "and apertures negative, and differences in probabilities positive."
+            "and apertures negative, and differences in probabilities positive. Sampling error "
+            "is ignored."
         )
 
 

@@ -3,8 +3,9 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass
+from functools import cached_property
 from typing import TYPE_CHECKING
 
 import numpy as np
@@ -13,11 +14,10 @@ import pandas as pd
 from trialwise import _checks
 from trialwise._errors import InputError
 from trialwise.medians import _inputs
-from trialwise.medians._bounds import Bounds, BoundsResult, Row, minus
+from trialwise.medians._bounds import Bounds, BoundsResult, Row, minus, minus_with_error
 from trialwise.medians._envelopes import SAME_SHARE
-from trialwise.medians._monotone import Ordered
+from trialwise.medians._evidence import Evidence
 from trialwise.medians._outcomes import Arm, Outcomes, both
-from trialwise.medians._sharp import highest_quantile, lowest_quantile
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -27,16 +27,25 @@ def quantile_name(share: float) -> str:
     return "median" if share == 0.5 else f"{share:.4g} quantile"
 
 
-def assumption(monotone: str | None) -> str:
-    return f" This assumes that the treated outcome is {monotone}." if monotone else ""
-
-
 def claim(bounds: EffectBounds) -> str:
     spread = 0 < bounds.high - bounds.low < math.inf
     return f"lies in the range {bounds}" if spread else f"is {bounds}"
 
 
-def quantile_difference(control: Arm, treated: Arm, quantile: float = 0.5) -> Bounds:
+def _difference(
+    control: Arm, treated: Arm, measure: Callable[..., Bounds], at: float, level: float | None
+) -> Bounds:
+    control, treated = both(control, treated)
+    first, second = measure(treated, at), measure(control, at)
+    if level is None:
+        return minus(first, second)
+    limits = [measure(arm, at, level=level) for arm in (treated, control)]
+    return minus_with_error(first, limits[0], second, limits[1])
+
+
+def quantile_difference(
+    control: Arm, treated: Arm, quantile: float = 0.5, *, level: float | None = None
+) -> Bounds:
     """The treated arm's quantile minus the control arm's; by default, the difference in medians.
 
     Parameters
@@ -45,26 +54,30 @@ def quantile_difference(control: Arm, treated: Arm, quantile: float = 0.5) -> Bo
         `Outcomes`, or complete samples.
     quantile
         A share above 0 and below 1.
+    level
+        Give a confidence level, such as 0.95, to widen the bounds for sampling error.
 
     Examples
     --------
     >>> quantile_difference([3, 15, 17], [8, 11, 21]).value
     -4.0
     """
-    control, treated = both(control, treated)
-    return minus(treated.quantile(quantile), control.quantile(quantile))
+    return _difference(control, treated, Outcomes.quantile, quantile, level)
 
 
-def probability_difference(control: Arm, treated: Arm, y: float) -> Bounds:
+def probability_difference(
+    control: Arm, treated: Arm, y: float, *, level: float | None = None
+) -> Bounds:
     """The share of treated patients with an outcome of at most `y`, minus the controls' share.
+
+    `level` is as in `quantile_difference`.
 
     Examples
     --------
     >>> probability_difference([3, 15, 17, 30], [8, 11, 12, 21], 14).value
     0.5
     """
-    control, treated = both(control, treated)
-    return minus(treated.probability(y), control.probability(y))
+    return _difference(control, treated, Outcomes.probability, y, level)
 
 
 @dataclass(frozen=True, repr=False)
@@ -75,7 +88,7 @@ class EffectBounds(BoundsResult):
     ----------
     low, high
         The bounds, infinite where the data set no limit. They ignore sampling error.
-    quantile, monotone, control, treated
+    quantile, monotone, control, treated, level
         What was asked.
     """
 
@@ -85,6 +98,20 @@ class EffectBounds(BoundsResult):
     monotone: str | None
     control: Outcomes
     treated: Outcomes
+    level: float = 0.95
+
+    @cached_property
+    def _evidence(self) -> Evidence:
+        return Evidence(self.control, self.treated, self.monotone, self.level)
+
+    @cached_property
+    def interval(self) -> Bounds | None:
+        """A confidence interval that covers both of the population's bounds.
+
+        It is exact for any shape of distribution, with or without ties, unless censoring is
+        staggered or the arms have more than about 600 patients. None unless both are samples.
+        """
+        return self._evidence.quantile_interval(self.quantile)
 
     def __iter__(self) -> Iterator[float]:
         return iter((self.low, self.high))
@@ -140,19 +167,25 @@ class EffectBounds(BoundsResult):
             Row(f"Control arm's {name}", self.control.quantile(share)),
             Row(f"Treated arm's {name}", self.treated.quantile(share)),
             Row(f"Difference in {name}s", quantile_difference(self.control, self.treated, share)),
-            Row(f"{name.capitalize()} of individual effects", Bounds(self.low, self.high)),
+            Row(f"{name.capitalize()} of individual effects", Bounds(*self), "", self.interval),
         ]
 
     def _sentence(self) -> str:
         return (
             f"The {quantile_name(self.quantile)} of the individual effects, {self.treated.name} "
             f"minus {self.control.name}, {claim(self)}. Bounds show what the two distributions "
-            f"allow, and are not a confidence interval.{assumption(self.monotone)}"
+            f"allow, and are not a confidence interval.{self._evidence.sampling_remark()}"
+            f"{self._evidence.assumption()}"
         )
 
 
 def effect_bounds(
-    control: Arm, treated: Arm, quantile: float = 0.5, *, monotone: str | None = None
+    control: Arm,
+    treated: Arm,
+    quantile: float = 0.5,
+    *,
+    monotone: str | None = None,
+    level: float = 0.95,
 ) -> EffectBounds:
     """Sharp bounds on a quantile of the individual effect, treated minus control.
 
@@ -168,23 +201,25 @@ def effect_bounds(
         of patients do not exceed, so the median of an even number is the lower middle one.
     monotone
         ``"never higher"`` or ``"never lower"`` assumes that of every patient's treated outcome.
-        With this option a continuous distribution is cut into some thousands of blocks, which
-        widens its bounds slightly.
+        Samples' curves that cross by no more than chance could explain are averaged where they
+        cross, and others are refused. A continuous distribution is cut into some thousands of
+        blocks, which widens its bounds slightly.
+    level
+        The confidence level of the result's ``interval``.
 
     Examples
     --------
     >>> bounds = effect_bounds([3, 15, 17], [8, 11, 21])
     >>> bounds.low, bounds.high
     (-6.0, 6.0)
+    >>> bounds = effect_bounds(range(20, 60), range(10, 50))
+    >>> print(f"{bounds}, or with sampling error {bounds.interval}")
+    −30 to 9, or with sampling error −40 to 20
     """
-    control, treated = both(control, treated)
-    share, direction = _inputs.share(quantile), _inputs.monotone(monotone)
-    known = control._known, treated._known
-    if direction:
-        low, high = Ordered.of(*known, direction).quantile(share)
-    else:
-        low, high = lowest_quantile(*known, share), highest_quantile(*known, share)
-    return EffectBounds(low + 0.0, high + 0.0, share, direction, control, treated)
+    evidence, share = Evidence.checked(control, treated, monotone, level), _inputs.share(quantile)
+    low, high = (end + 0.0 for end in evidence.quantile(share))
+    arms = evidence.control, evidence.treated
+    return EffectBounds(low, high, share, evidence.monotone, *arms, evidence.level)
 
 
 @dataclass(frozen=True, repr=False)
@@ -213,7 +248,10 @@ class QuartileBounds(BoundsResult):
         ]
 
     def _sentence(self) -> str:
-        return "Bounds on the median of the individual effects, treated minus control."
+        return (
+            "Bounds on the median of the individual effects, treated minus control. They ignore "
+            "sampling error."
+        )
 
 
 def quartile_bounds(control: Arm, treated: Arm) -> QuartileBounds:

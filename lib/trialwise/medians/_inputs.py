@@ -31,12 +31,6 @@ def monotone(value: object) -> str | None:
     return None if value is None else _checks.one_of(value, "monotone", (NEVER_HIGHER, NEVER_LOWER))
 
 
-def switch(value: object, name: str) -> bool:
-    if not isinstance(value, bool | np.bool_):
-        raise InputError(f"{name} must be True or False, not {value!r}.")
-    return bool(value)
-
-
 def pairs(values: Any, name: str, example: str) -> list[tuple[Any, Any]]:
     if not isinstance(values, Mapping | pd.Series) or len(values) == 0:
         raise InputError(f"{name} must be a dictionary such as {example}, not {values!r}.")
@@ -92,7 +86,7 @@ def limits(minimum: object, maximum: object) -> tuple[float, float]:
 
 
 def curve(points: object, survival: object) -> dict[float, float]:
-    falling, checked = switch(survival, "survival"), {}
+    falling, checked = _checks.switch(survival, "survival"), {}
     for key, value in pairs(points, "curve", "{14: 0.45, 28: 0.7}"):
         height = _checks.probability(value, f"The curve's height at {key}")
         checked[_checks.number(key, "Each key of curve")] = 1 - height if falling else height

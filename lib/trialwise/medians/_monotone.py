@@ -13,8 +13,6 @@ import numpy as np
 from trialwise._arrays import Floats, Integers
 from trialwise._errors import InputError
 from trialwise.medians._envelopes import SAME_SHARE, Envelope, Steps, as_steps
-from trialwise.medians._inputs import NEVER_LOWER
-from trialwise.medians._sharp import surely_below
 
 MOST_BLOCKS = 10_000
 
@@ -33,6 +31,33 @@ def _shortest_path(links: list[tuple[Integers, Integers, Floats | float]], goal:
     return float(csgraph.dijkstra(graph, indices=0)[goal])
 
 
+def projected(lower: Steps, upper: Steps, weight: float) -> tuple[Steps, Steps]:
+    """Two samples' curves, each replaced by their average wherever they are in the wrong order.
+
+    `weight` is the lower arm's share of the patients.
+    """
+    grid = np.union1d(lower.most, upper.most)
+    grid = grid[np.isfinite(grid)]
+    average = weight * lower.possible(grid) + (1 - weight) * upper.certain(grid)
+
+    def moved(arm: Steps, heights: Floats) -> Steps:
+        known = arm.possible(grid) == arm.certain(grid)
+        rises = np.diff(heights[known], prepend=0) > SAME_SHARE
+        edges, values = np.append(0, heights[known][rises]), grid[known][rises]
+        exact = np.zeros(len(values), dtype=bool)
+        if edges[-1] > 1 - SAME_SHARE:
+            return Steps(np.append(edges[:-1], 1), values, values, exact)
+        # The rest are censored: where this arm was, or else where the other was.
+        tail = arm if np.isinf(arm.most[-1]) else lower
+        least, beyond = np.append(values, tail.least[-1]), np.append(exact, tail.beyond[-1])
+        return Steps(np.append(edges, 1), least, np.append(values, np.inf), beyond)
+
+    return (
+        moved(lower, np.maximum(lower.certain(grid), average)),
+        moved(upper, np.minimum(upper.certain(grid), average)),
+    )
+
+
 @dataclass(frozen=True)
 class Ordered:
     """Two arms paired so that nobody's outcome in `upper` is below their outcome in `lower`."""
@@ -42,15 +67,7 @@ class Ordered:
     rising: bool  # Whether `upper` is the treated arm.
 
     @classmethod
-    def of(cls, control: Envelope, treated: Envelope, direction: str) -> "Ordered":
-        rising = direction == NEVER_LOWER
-        lower, upper = (control, treated) if rising else (treated, control)
-        if (against := surely_below(upper, lower)) > SAME_SHARE:
-            raise InputError(
-                f"The data contradict monotone={direction!r}: under every pairing, treatment moves "
-                f"at least {100 * against:.3g}% of outcomes the other way. In a sample this can "
-                "happen by chance. Leave monotone out."
-            )
+    def of(cls, lower: Envelope, upper: Envelope, rising: bool) -> "Ordered":
         blocks = as_steps(lower, upper)
         if max(len(arm.least) for arm in blocks) > MOST_BLOCKS:
             raise InputError(

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Hashable, Mapping
 from dataclasses import dataclass, replace
 from typing import TYPE_CHECKING, Any
@@ -9,6 +10,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
+from scipy.special import bdtr, betaincinv
 
 from trialwise import _checks, _columns
 from trialwise._errors import InputError
@@ -69,7 +71,7 @@ class Outcomes(BoundsResult):
         """
         values = _inputs.numbers(y, "y")
         seen = _inputs.observed_flags(observed, y, len(values))
-        if _inputs.switch(integer, "integer"):
+        if _checks.switch(integer, "integer"):
             _inputs.whole(values[seen], "y")
         sample = Sample.of(values, seen)
         return cls(str(name), sample_steps(sample, integer), integer, sample)
@@ -150,7 +152,7 @@ class Outcomes(BoundsResult):
         integer: bool,
         name: str,
     ) -> Outcomes:
-        if _inputs.switch(integer, "integer"):
+        if _checks.switch(integer, "integer"):
             _inputs.whole(np.array([*quantiles.values(), *limits]), "a quantile or limit")
         return cls(str(name), summary_steps(quantiles, curve, limits, integer), integer)
 
@@ -178,16 +180,48 @@ class Outcomes(BoundsResult):
         """How many of the sample's outcomes are censored, or None if this is not a sample."""
         return None if self._sample is None else int(self._sample.censored.sum())
 
-    def quantile(self, quantile: float = 0.5) -> Bounds:
-        """The smallest outcome that at least this share of patients do not exceed."""
+    def _sampled(self, level: object) -> tuple[Sample, float]:
+        """The sample, and the chance that each confidence limit may fail."""
+        tail = (1 - _inputs.share(level, "level")) / 2
+        if self._sample is None:
+            raise InputError(
+                f"A level needs patients, and {self.name or 'this arm'} is a summary or a "
+                "distribution. Leave level out, or use Outcomes.from_sample."
+            )
+        return self._sample, tail
+
+    def quantile(self, quantile: float = 0.5, *, level: float | None = None) -> Bounds:
+        """The smallest outcome that at least this share of patients do not exceed.
+
+        With a `level`, such as 0.95, the bounds are widened to binomial confidence limits.
+        """
         share, known = _inputs.share(quantile), self._known
         beyond = isinstance(known, Steps) and bool(known.beyond[known.block(share)])
-        return Bounds(float(known.least_at(share)), float(known.most_at(share)), _beyond=beyond)
+        own = Bounds(float(known.least_at(share)), float(known.most_at(share)), _beyond=beyond)
+        if level is None:
+            return own
+        sample, tail = self._sampled(level)
+        n = sample.size_at(own.low)
+        chances = bdtr(np.arange(n + 1), n, share)
+        first, last = chances.searchsorted(tail), chances.searchsorted(1 - tail) + 1
+        return Bounds(
+            float(known.least_at(first / n)) if first else -math.inf,
+            float(known.most_at(last / n)) if last <= n else math.inf,
+        )
 
-    def probability(self, y: float) -> Bounds:
-        """The share of patients whose outcome is at most `y`: the two envelopes at that point."""
+    def probability(self, y: float, *, level: float | None = None) -> Bounds:
+        """The share of patients whose outcome is at most `y`: the two envelopes at that point.
+
+        With a `level`, such as 0.95, they are widened to Clopper and Pearson's confidence limits.
+        """
         at = _checks.number(y, "y")
-        return probabilities(float(self._known.certain(at)), float(self._known.possible(at)))
+        low, high = float(self._known.certain(at)), float(self._known.possible(at))
+        if level is not None:
+            sample, tail = self._sampled(level)
+            n = sample.size_at(at)
+            low = float(betaincinv(n * low, n * (1 - low) + 1, tail)) if low > 0 else 0.0
+            high = float(betaincinv(n * high + 1, n * (1 - high), 1 - tail)) if high < 1 else 1.0
+        return probabilities(low, high)
 
     def censored_at(self, time: float) -> Outcomes:
         """What would be known had follow-up stopped at `time`.
@@ -275,8 +309,7 @@ def read_arms(
     codes, labels = _columns.arms(data, arm, control)
     others = labels[1:]
     if treated is not None:
-        wanted = str(treated).strip().casefold()
-        others = [x for x in others if x == treated or str(x).strip().casefold() == wanted]
+        others = [label for label in others if _columns.same_label(label, treated)]
     if len(others) != 1:
         raise InputError(f"Give treated= as one of {labels[1:13]}, to compare with {labels[0]!r}.")
     y = _columns.numbers(data, outcome, "outcome")

@@ -8,9 +8,8 @@ from trialwise._arrays import Floats, Integers
 from trialwise._errors import InputError
 from trialwise._progress import progress
 from trialwise._threads import in_threads
-from trialwise.medians._envelopes import SAME_SHARE, as_steps
 from trialwise.medians._outcomes import Outcomes
-from trialwise.medians._resample_kernel import Coded, Gaps, measure_resamples
+from trialwise.medians._resample_kernel import Coded, measure_resamples
 
 DRAWS_AT_ONCE = 250_000
 
@@ -26,34 +25,16 @@ def _coded(arm: Outcomes) -> Coded:
     return sample.values, past, np.repeat(np.arange(len(counts), dtype=np.int64), counts)
 
 
-def _deciding_gaps(ahead: Outcomes, behind: Outcomes, values: tuple[Floats, Floats]) -> Gaps:
-    """The upper half of one curve, each point against the point half the patients lower."""
-    first, second = as_steps(ahead._known, behind._known)
-    upper = (first.edges[1:] >= 0.5 - SAME_SHARE) & np.isfinite(first.most)
-    heights = first.edges[1:][upper]
-    blocks = second.block(heights - 0.5, after=True)
-    return (
-        np.searchsorted(values[0], first.most[upper], side="right").astype(np.int64),
-        np.searchsorted(values[1], second.most[blocks]).astype(np.int64),
-        heights - second.edges[blocks],
-    )
-
-
 class Resampler:
     """Two samples, ready to be measured again and again."""
 
     def __init__(self, control: Outcomes, treated: Outcomes) -> None:
         self.arms = _coded(control), _coded(treated)
-        (values0, _, codes0), (values1, _, codes1) = self.arms
-        self.sizes = len(codes0), len(codes1)
+        self.sizes = len(self.arms[0][2]), len(self.arms[1][2])
         self._whole = np.array([control._integer, treated._integer], dtype=float)
-        self._gaps = (
-            _deciding_gaps(control, treated, (values0, values1)),
-            _deciding_gaps(treated, control, (values1, values0)),
-        )
 
     def measure(self, drawn: tuple[Integers, Integers]) -> Floats:
-        return measure_resamples(self.arms, drawn, self._gaps, self._whole)
+        return measure_resamples(self.arms, drawn, self._whole)
 
     def itself(self) -> Floats:
         first, second = (np.arange(size, dtype=np.int64)[None] for size in self.sizes)

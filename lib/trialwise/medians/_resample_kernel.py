@@ -15,13 +15,10 @@ Curve = tuple[Floats, Floats, Floats]
 # The distinct outcomes; the least outcome of a patient censored at each; and each patient's code,
 # which is twice the place of their outcome, plus 1 if it is censored.
 Coded = tuple[Floats, Floats, Integers]
-# Places on one arm's curve, places on the other's, and the gap between them in the trial itself.
-Gaps = tuple[Integers, Integers, Floats]
 
 
 @kernel
-def _curve(arm: Coded, drawn: Integers, shares: Floats) -> Curve:
-    """Also sets ``shares[k]`` to the curve's height after the first k distinct outcomes."""
+def _curve(arm: Coded, drawn: Integers) -> Curve:
     values, past, codes = arm
     counts = np.zeros(2 * len(values), np.int64)
     for patient in drawn:
@@ -37,7 +34,6 @@ def _curve(arm: Coded, drawn: Integers, shares: Floats) -> Curve:
         events, censored = counts[2 * place], counts[2 * place + 1]
         at_risk -= events
         surviving = restart_surviving * at_risk / restart_at_risk
-        shares[place + 1] = 1 - surviving
         if events:
             least[blocks], most[blocks], edges[blocks + 1] = (
                 values[place],
@@ -52,7 +48,6 @@ def _curve(arm: Coded, drawn: Integers, shares: Floats) -> Curve:
                 least[blocks], most[blocks], edges[blocks + 1] = past[place], np.inf, 1.0
                 blocks += 1
         if at_risk == 0:
-            shares[place + 1 :] = 1 - surviving
             break
     return edges[: blocks + 1], least[:blocks], most[:blocks]
 
@@ -122,34 +117,15 @@ def _measure(control: Curve, treated: Curve, share: float, ends: Floats, out: Fl
 
 
 @kernel
-def _largest_rise(ahead: Floats, behind: Floats, gaps: Gaps) -> float:
-    largest = 0.0
-    for at in range(len(gaps[2])):
-        largest = max(largest, ahead[gaps[0][at]] - behind[gaps[1][at]] - gaps[2][at])
-    return largest
-
-
-@kernel
 def measure_resamples(
-    arms: tuple[Coded, Coded],
-    drawn: tuple[Integers, Integers],
-    gaps: tuple[Gaps, Gaps],
-    whole: Floats,
+    arms: tuple[Coded, Coded], drawn: tuple[Integers, Integers], whole: Floats
 ) -> Floats:
-    """Six pairs of numbers for each row of drawn patients.
-
-    The first five are the low and high ends of Δm, aperture, a1, a2 and mΔ. The last is how far
-    resampling has raised the gaps that decide the lower bound, and those that decide the upper.
-    """
-    out, ends = np.empty((len(drawn[0]), 6, 2)), np.empty(2)
-    shares0, shares1 = np.zeros(len(arms[0][0]) + 1), np.zeros(len(arms[1][0]) + 1)
+    """For each row of drawn patients, the low and high ends of Δm, aperture, a1, a2 and mΔ."""
+    out, ends = np.empty((len(drawn[0]), 5, 2)), np.empty(2)
     for row in range(len(out)):
-        curve0 = _curve(arms[0], drawn[0][row], shares0)
-        curve1 = _curve(arms[1], drawn[1][row], shares1)
+        curve0, curve1 = _curve(arms[0], drawn[0][row]), _curve(arms[1], drawn[1][row])
         for arm, last in enumerate((curve0[1][-1], curve1[1][-1])):
             # Unless outcomes are whole numbers, a censored one lies just past its time.
             ends[arm] = last if whole[arm] else last + 4 * SAME_VALUE * abs(last) + 1e-300
         _measure(curve0, curve1, 0.5, ends, out[row])
-        out[row, 5, 0] = _largest_rise(shares0, shares1, gaps[0])
-        out[row, 5, 1] = _largest_rise(shares1, shares0, gaps[1])
     return out

@@ -2,39 +2,28 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
-from dataclasses import dataclass
-from functools import partial
+from dataclasses import dataclass, field
+from functools import cached_property
 from numbers import Real
-from typing import TYPE_CHECKING, ClassVar
+from typing import TYPE_CHECKING
 
 import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
 
-from trialwise import _checks
 from trialwise._arrays import Floats
 from trialwise._errors import InputError
 from trialwise._progress import progress
 from trialwise._results import Result
-from trialwise.medians import _inputs, _sharp
-from trialwise.medians._bounds import Bounds, BoundsResult, Row, exactly, probabilities, shown
-from trialwise.medians._effects import assumption
-from trialwise.medians._envelopes import SAME_SHARE
-from trialwise.medians._monotone import Ordered
-from trialwise.medians._outcomes import Arm, Outcomes, both
+from trialwise.medians import _inputs
+from trialwise.medians._bounds import Bounds, BoundsResult, Row, probabilities, shown
+from trialwise.medians._evidence import Evidence
+from trialwise.medians._outcomes import Arm, Outcomes
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
 MOST_EFFECTS = 10_000
-AtMost = Callable[[float, bool], tuple[float, float]]
-
-
-def _at_most(control: Outcomes, treated: Outcomes, monotone: str | None) -> AtMost:
-    if direction := _inputs.monotone(monotone):
-        return Ordered.of(control._known, treated._known, direction).effect_at_most
-    return partial(_sharp.effect_at_most, control._known, treated._known)
 
 
 def _complement(share: tuple[float, float]) -> tuple[float, float]:
@@ -49,30 +38,57 @@ class Chances(BoundsResult):
     ----------
     better, same, worse
         Each is sharp taken alone. One pairing need not attain all three.
+    level
+        The confidence level of the intervals, which are exact as `EffectBounds.interval` is.
     """
 
     better: Bounds
     same: Bounds
     worse: Bounds
+    level: float
     _direction: str
-    _monotone: str | None
+    _evidence: Evidence = field(compare=False)
+
+    def _interval(self, higher: bool) -> Bounds | None:
+        return self._evidence.share_interval(0, strict=not higher, above=higher)
+
+    @cached_property
+    def better_interval(self) -> Bounds | None:
+        """Confidence limits for both bounds on ``better``. None unless both arms are samples."""
+        return self._interval(self._direction == "higher")
+
+    @cached_property
+    def same_interval(self) -> Bounds | None:
+        """Likewise for ``same``."""
+        return self._evidence.no_effect_interval()
+
+    @cached_property
+    def worse_interval(self) -> Bounds | None:
+        """Likewise for ``worse``."""
+        return self._interval(self._direction == "lower")
 
     def _rows(self) -> list[Row]:
         return [
-            Row("Better on treatment", self.better, ".1%"),
-            Row("The same", self.same, ".1%"),
-            Row("Worse on treatment", self.worse, ".1%"),
+            Row("Better on treatment", self.better, ".1%", self.better_interval),
+            Row("The same", self.same, ".1%", self.same_interval),
+            Row("Worse on treatment", self.worse, ".1%", self.worse_interval),
         ]
 
     def _sentence(self) -> str:
         return (
             "The shares of patients that the two distributions allow. "
-            f"{self._direction.capitalize()} outcomes are better.{assumption(self._monotone)}"
+            f"{self._direction.capitalize()} outcomes are better."
+            f"{self._evidence.sampling_remark()}{self._evidence.assumption()}"
         )
 
 
 def chances(
-    control: Arm, treated: Arm, *, better: str = "lower", monotone: str | None = None
+    control: Arm,
+    treated: Arm,
+    *,
+    better: str = "lower",
+    monotone: str | None = None,
+    level: float = 0.95,
 ) -> Chances:
     """Sharp bounds on the chances that a patient does better, the same or worse on treatment.
 
@@ -82,7 +98,7 @@ def chances(
         `Outcomes`, or complete samples.
     better
         ``"lower"``, as for time to recovery, or ``"higher"``, as for survival.
-    monotone
+    monotone, level
         As in `effect_bounds`.
 
     Examples
@@ -90,14 +106,15 @@ def chances(
     >>> print(f"{chances([3, 15, 17], [8, 11, 21]).better:.0%}")
     33% to 67%
     """
-    control, treated = both(control, treated)
-    direction, at_most = _inputs.better(better), _at_most(control, treated, monotone)
-    lower = probabilities(*at_most(0, True))
-    higher = probabilities(*_complement(at_most(0, False)))
-    known = control._known, treated._known
-    same = Ordered.of(*known, monotone).no_effect() if monotone else _sharp.no_effect(*known)
+    evidence, direction = (
+        Evidence.checked(control, treated, monotone, level),
+        _inputs.better(better),
+    )
+    lower = probabilities(*evidence.at_most(0, strict=True))
+    higher = probabilities(*_complement(evidence.at_most(0)))
     gain, loss = (lower, higher) if direction == "lower" else (higher, lower)
-    return Chances(gain, probabilities(*same), loss, direction, monotone)
+    same = probabilities(*evidence.no_effect())
+    return Chances(gain, same, loss, evidence.level, direction, evidence)
 
 
 @dataclass(frozen=True, repr=False, eq=False)
@@ -113,9 +130,24 @@ class EffectDistribution(Result):
     effects: Floats
     low: Floats
     high: Floats
-    _monotone: str | None
+    _evidence: Evidence
 
-    _formats: ClassVar = {"low": ".1%", "high": ".1%"}
+    def _intervals(self, effects: Floats) -> list[Bounds]:
+        found = []
+        with progress("Finding confidence limits", len(effects), "effect") as bar:
+            for effect in effects:
+                found.append(self._evidence.share_interval(float(effect), strict=False))
+                bar.update()
+        return [interval for interval in found if interval]
+
+    @cached_property
+    def interval(self) -> pd.DataFrame | None:
+        """Confidence limits, ``low`` and ``high``, for the bounds at each effect taken alone.
+
+        None unless both arms are samples.
+        """
+        limits = [tuple(interval) for interval in self._intervals(self.effects)]
+        return pd.DataFrame(limits, self.to_frame().index, ["low", "high"]) if limits else None
 
     def to_frame(self) -> pd.DataFrame:
         """One row an effect."""
@@ -130,13 +162,17 @@ class EffectDistribution(Result):
 
     def _shown(self) -> pd.DataFrame:
         rows = np.unique(np.linspace(0, len(self.effects) - 1, 11).round().astype(int))
-        return super()._shown().iloc[rows].rename(index=shown)
+        cells = self.to_frame().iloc[rows].map("{:.1%}".format).rename(index=shown)
+        if intervals := self._intervals(self.effects[rows]):
+            heading = f"{100 * self._evidence.level:g}% interval"
+            cells[heading] = [f"{interval:.1%}" for interval in intervals]
+        return cells.rename_axis(None)
 
     def _sentence(self) -> str:
         part = f" These are 11 of {len(self.effects):,} rows." if len(self.effects) > 11 else ""
         return (
             "Bounds on the share of patients whose effect, treated minus control, is at most each "
-            f"value.{assumption(self._monotone)}{part}"
+            f"value.{self._evidence.sampling_remark()}{self._evidence.assumption()}{part}"
         )
 
 
@@ -150,7 +186,12 @@ def _spanning_effects(control: Outcomes, treated: Outcomes) -> Floats:
 
 
 def effect_distribution(
-    control: Arm, treated: Arm, effects: ArrayLike | None = None, *, monotone: str | None = None
+    control: Arm,
+    treated: Arm,
+    effects: ArrayLike | None = None,
+    *,
+    monotone: str | None = None,
+    level: float = 0.95,
 ) -> EffectDistribution:
     """Sharp bounds on the distribution function of the individual effect, treated minus control.
 
@@ -160,7 +201,7 @@ def effect_distribution(
         `Outcomes`, or complete samples.
     effects
         Where to evaluate it: one value, or up to 10,000. By default, a grid across the data.
-    monotone
+    monotone, level
         As in `effect_bounds`.
 
     Examples
@@ -171,10 +212,9 @@ def effect_distribution(
     -6.0    0.00  0.67
      6.0    0.67  1.00
     """
-    control, treated = both(control, treated)
-    at_most = _at_most(control, treated, monotone)
+    evidence = Evidence.checked(control, treated, monotone, level)
     if effects is None:
-        points = _spanning_effects(control, treated)
+        points = _spanning_effects(evidence.control, evidence.treated)
     else:
         points = _inputs.numbers([effects] if isinstance(effects, Real) else effects, "effects")
     if len(points) > MOST_EFFECTS:
@@ -182,84 +222,6 @@ def effect_distribution(
     ends = np.empty((len(points), 2))
     with progress("Bounding", len(points), "effect") as bar:
         for row, effect in enumerate(points):
-            ends[row] = tuple(probabilities(*at_most(float(effect), False)))
+            ends[row] = tuple(probabilities(*evidence.at_most(float(effect))))
             bar.update()
-    return EffectDistribution(points, ends[:, 0], ends[:, 1], monotone)
-
-
-@dataclass(frozen=True, repr=False)
-class Effectiveness(BoundsResult):
-    """Whether enough patients gain enough, with sampling error ignored.
-
-    Attributes
-    ----------
-    verdict
-        ``"effective"`` or ``"ineffective"`` if every pairing agrees, or else ``"undetermined"``.
-    share
-        Sharp bounds on the share of patients whose effect meets the threshold.
-    threshold, proportion
-        The standard, as given.
-    """
-
-    verdict: str
-    share: Bounds
-    threshold: float
-    proportion: float
-    _direction: str
-    _monotone: str | None
-
-    def _rows(self) -> list[Row]:
-        return [
-            Row("Share required", exactly(self.proportion), ".1%"),
-            Row("Share who meet the threshold", self.share, ".1%"),
-        ]
-
-    def _sentence(self) -> str:
-        lenient = self.threshold > 0 if self._direction == "lower" else self.threshold < 0
-        note = " This threshold counts some harm as a success." if lenient else ""
-        return (
-            f"{self.verdict.capitalize()}, by the standard that at least "
-            f"{100 * self.proportion:.4g}% of patients have an effect, treated minus control, of "
-            f"{shown(self.threshold)} or {self._direction}.{note} Sampling error is ignored."
-            f"{assumption(self._monotone)}"
-        )
-
-
-def effectiveness(
-    control: Arm,
-    treated: Arm,
-    *,
-    threshold: float,
-    proportion: float,
-    better: str = "lower",
-    monotone: str | None = None,
-) -> Effectiveness:
-    """The regulators' test: does a significant proportion have a clinically significant effect?
-
-    Parameters
-    ----------
-    control, treated
-        `Outcomes`, or complete samples.
-    threshold
-        The least effect that counts, as treated minus control: −3 for "three days sooner".
-    proportion
-        The share of patients who must meet it.
-    better
-        ``"lower"`` counts effects at or below the threshold, and ``"higher"`` those at or above.
-    monotone
-        As in `effect_bounds`.
-
-    Examples
-    --------
-    >>> effectiveness([3, 15, 17], [8, 11, 21], threshold=-3, proportion=0.5).verdict
-    'undetermined'
-    """
-    control, treated = both(control, treated)
-    effect, needed = _checks.number(threshold, "threshold"), _inputs.share(proportion, "proportion")
-    direction, at_most = _inputs.better(better), _at_most(control, treated, monotone)
-    low, high = (
-        at_most(effect, False) if direction == "lower" else _complement(at_most(effect, True))
-    )
-    enough = needed - SAME_SHARE
-    verdict = "effective" if low >= enough else "ineffective" if high < enough else "undetermined"
-    return Effectiveness(verdict, probabilities(low, high), effect, needed, direction, monotone)
+    return EffectDistribution(points, ends[:, 0], ends[:, 1], evidence)

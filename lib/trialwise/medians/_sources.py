@@ -15,6 +15,7 @@ from trialwise.medians._envelopes import SAME_SHARE, SAME_VALUE, Envelope, Flags
 # however few. A block of this size stands for them.
 SLIVER = 10 * SAME_SHARE
 MOST_SUPPORT_POINTS = 2_000_000
+FEWEST_FOLLOWED = 0.2
 
 
 def _as_written(y: Floats) -> Floats:
@@ -53,6 +54,34 @@ class Sample:
     def staggered(self) -> bool:
         return bool(self.censored[:-1].any())
 
+    @property
+    def at_risk(self) -> Integers:
+        return np.cumsum((self.events + self.censored)[::-1])[::-1]
+
+    @cached_property
+    def followed(self) -> Floats:
+        """At each outcome, the share of the sample that censoring has not yet removed."""
+        lost = self.censored / np.maximum(self.at_risk - self.events, 1)
+        return np.append(1.0, np.cumprod(1 - lost)[:-1])
+
+    def size_at(self, y: float) -> int:
+        """The size of a complete sample that would say no more about the curve at `y`."""
+        place = min(int(np.searchsorted(self.values, y)), len(self.values) - 1)
+        return max(1, int(self.size * self.followed[place] + 1e-9))
+
+    def trusted(self, integer: bool) -> tuple[Steps, int]:
+        """The curve that confidence limits rest on, and the size of a complete sample like it.
+
+        Under staggered censoring the curve stops where few are still followed, and the size
+        allows for each patient's standing in for others.
+        """
+        if not self.staggered:
+            return sample_steps(self, integer), self.size
+        own = self.cut_short(self.values[self.followed >= FEWEST_FOLLOWED][-1])
+        known = np.append(own.events[:-1], own.at_risk[-1])
+        size = own.size**2 / (known @ own.followed**-2.0)
+        return sample_steps(own, integer), max(1, int(size + 1e-9))
+
     def cut_short(self, time: float) -> "Sample":
         kept = np.count_nonzero(self.values <= time)
         if kept == len(self.values):
@@ -64,29 +93,12 @@ class Sample:
         return Sample(np.append(values, time), np.append(events, 0), np.append(censored, lost))
 
 
-def _kaplan_meier(sample: Sample) -> Floats:
-    from lifelines import KaplanMeierFitter
-
-    # Ranks stand in for the outcomes, which may then be negative.
-    ranks = np.arange(1.0, len(sample.values) + 1)
-    counts = np.concatenate((sample.events, sample.censored))
-    used = counts > 0
-    fitted = KaplanMeierFitter().fit(
-        np.tile(ranks, 2)[used],
-        np.repeat([True, False], len(ranks))[used],
-        weights=counts[used],
-        timeline=ranks,
-    )
-    return np.asarray(1 - fitted.survival_function_.to_numpy()[:, 0])
-
-
 def sample_steps(sample: Sample, integer: bool) -> Steps:
     shares = np.cumsum(sample.events) / sample.size
     if sample.staggered:
         # Up to the first censoring, the plain proportions are the same curve without its rounding.
         after = int(np.argmax(sample.censored > 0)) + 1
-        if sample.events[after:].any():
-            shares[after:] = _kaplan_meier(sample)[after:]
+        shares[after:] = 1 - np.cumprod(1 - sample.events / sample.at_risk)[after:]
     seen = sample.events > 0
     edges, values = np.append(0.0, shares[seen]), sample.values[seen]
     beyond = np.zeros(len(values), dtype=bool)

@@ -1,15 +1,16 @@
 """Analysing one trial."""
 
-import warnings
 from collections.abc import Hashable, Iterable
 
 import pandas as pd
 
 from trialwise import _checks
-from trialwise._errors import InputError, TrialWarning
+from trialwise._errors import InputError, doubt
 from trialwise._progress import progress
+from trialwise._strata import Columns, few_enough
 from trialwise.practical import _doubts
 from trialwise.practical._analysis import Analysis
+from trialwise.practical._logistic import Fitting
 from trialwise.practical._methods import METHODS, POOLED, SEPARATION_RULES
 from trialwise.practical._models import fit_model
 from trialwise.practical._trial import read_trial
@@ -21,13 +22,15 @@ def analyse(
     treatment: Hashable = None,
     outcome: Hashable = None,
     total: Hashable = None,
-    stratum: Hashable = None,
+    stratum: Columns = None,
     method: str = "C",
     covariates: Iterable[Hashable] = (),
     reference: Hashable = None,
     separation: str = "keep",
     *,
     event: str = "bad",
+    likelihood: str = "auto",
+    pool: bool = False,
 ) -> Analysis:
     """Compare and rank the treatments of a trial in which patients had personal lists.
 
@@ -44,8 +47,8 @@ def analyse(
     total
         The column of group sizes, when the rows are counts.
     stratum
-        A column, such as the trial or the site, within which every comparison must stay. With no
-        `pattern`, a stratum's pattern is the treatments seen in it.
+        A column, such as the trial or the site, within which every comparison must stay; or a
+        list of columns. With no `pattern`, a stratum's pattern is the treatments seen in it.
     method
         Which data rank the treatments of a pattern.
 
@@ -61,17 +64,26 @@ def analyse(
           each patient's copies weigh one in all. Both need equal allocation within each list.
     covariates
         Columns of baseline values to adjust for. Numbers enter as straight lines on the log odds,
-        and text or categories as one term a category.
+        and text or categories as one term a category. The result says which.
     reference
-        The treatment to put first. By default the order is alphabetical, or that of a categorical.
+        The treatment to put first. By default the order is alphabetical, or that of a categorical,
+        but a treatment with no finite contrast gives way to the next that has one.
         B2, B2-pairwise and ``separation="drop"`` give results that depend on this choice.
     separation
         What to do when no finite estimate exists, as when an arm has no events. ``"keep"`` reports
         the infinite limit, ranks by it and warns. ``"drop"`` is the paper's rule: a treatment whose
         log odds ratio against the first is beyond 12 is not considered. ``"firth"`` penalises the
-        likelihood, which makes every estimate finite.
+        likelihood, which makes every estimate finite, and gives profile likelihood intervals.
     event
         ``"bad"``, as for death, or ``"good"``, as for cure.
+    likelihood
+        ``"ordinary"`` estimates an intercept for each pattern in each stratum, as the paper does,
+        which exaggerates odds ratios if those subgroups are small. ``"conditional"`` takes their
+        totals of events as given, and does not. ``"auto"`` is conditional for many small
+        subgroups, except with method D or the paper's ``separation="drop"``.
+    pool
+        A stratum with only one treatment has no say, and is named in a caution. If this is True,
+        such strata are pooled into one instead.
 
     Examples
     --------
@@ -86,30 +98,45 @@ def analyse(
     _checks.one_of(method, "method", METHODS)
     _checks.one_of(separation, "separation", SEPARATION_RULES)
     _checks.one_of(event, "event", ("bad", "good"))
-    trial = read_trial(data, pattern, treatment, outcome, total, stratum, covariates, reference)
-    arms = tuple(range(len(trial.treatments)))
+    _checks.one_of(likelihood, "likelihood", ("auto", "ordinary", "conditional"))
+    if likelihood == "conditional" and method.startswith("D"):
+        raise InputError(f"Method {method} has no conditional likelihood. Use method C.")
+    trial = read_trial(
+        data, pattern, treatment, outcome, total, stratum, pool, covariates, reference
+    )
+    if likelihood == "auto":
+        as_in_the_paper = method.startswith("D") or separation == "drop"
+        few = few_enough(trial.occupied, trial.patients.sum())
+        likelihood = "ordinary" if few or as_in_the_paper else "conditional"
+    conditional, arms = likelihood == "conditional", tuple(range(len(trial.treatments)))
     targets = [items for items in trial.patterns if len(items) > 1]
-    if not targets:
-        raise InputError(
-            f"No stratum in {stratum!r} has two treatments, so there is nothing to compare."
-        )
     if method in POOLED:
         targets = [frozenset(arms)]
 
     models, unpenalised = {}, {}
     with progress("Fitting", len(targets), "pattern") as bar:
         for target in targets:
-            models[target] = unpenalised[target] = fit_model(trial, method, target, firth=False)
+            plain = fit_model(trial, method, target, Fitting(False, conditional))
+            models[target] = unpenalised[target] = plain
             if separation == "firth":
-                models[target] = fit_model(trial, method, target, firth=True)
+                models[target] = fit_model(trial, method, target, Fitting(True, conditional))
             bar.update()
 
     separated = {arm for fit in unpenalised.values() for arm in _doubts.separated(trial, fit)}
-    doubts = _doubts.gaps(trial, models)
+    doubts = _doubts.gaps(trial, models) + _doubts.too_many_terms(trial, method, conditional)
     doubts += _doubts.unequal_allocation(trial) if method.startswith("D") else []
     named = [note] if (note := _doubts.separation_note(trial, unpenalised, separation)) else []
-    for doubt in doubts + ([] if separation == "firth" else named):
-        warnings.warn(doubt, TrialWarning, stacklevel=2)
-    shown = tuple(sorted(targets[0])) if len(targets) == 1 else arms
-    notes = tuple(doubts + named)
-    return Analysis(method, separation, event, trial.names(separated), notes, trial, models, shown)
+    for message in doubts + ([] if separation == "firth" else named):
+        doubt(message)
+    return Analysis(
+        method,
+        separation,
+        event,
+        trial.names(separated),
+        (*trial.notes, *doubts, *named),
+        likelihood,
+        trial,
+        models,
+        tuple(sorted(targets[0])) if len(targets) == 1 else arms,
+        _reference_given=reference is not None,
+    )._with_a_useful_reference()

@@ -2,22 +2,22 @@
 
 from __future__ import annotations
 
-import warnings
 from collections.abc import Hashable, Iterable
-from dataclasses import dataclass, replace
+from dataclasses import asdict, dataclass, replace
 from typing import TYPE_CHECKING
 
 import numpy as np
 import pandas as pd
-from scipy.special import ndtr
 
 from trialwise import _checks
 from trialwise._arrays import Floats
-from trialwise._errors import InputError, TrialWarning
-from trialwise._results import Estimate, Result
+from trialwise._errors import InputError, doubt
+from trialwise._progress import progress
+from trialwise._results import Estimate, Result, names_of
 from trialwise.practical import _doubts, _lists
 from trialwise.practical._checking import InteractionTest, direct_shares, interaction_test
-from trialwise.practical._methods import POOLED, Z
+from trialwise.practical._logistic import Fitting
+from trialwise.practical._methods import POOLED
 from trialwise.practical._models import Estimates, fit_model
 from trialwise.practical._network import Network, describe_components
 from trialwise.practical._ranking import Ranking, rank_chances, ranking_of
@@ -51,7 +51,9 @@ class Analysis(Result):
     separated
         The treatments for which the likelihood, unpenalised, has no finite estimate in some model.
     notes
-        Any reasons for doubt, in words.
+        How the columns were used, and any reasons for doubt, in words.
+    likelihood
+        ``"ordinary"`` or ``"conditional"``: the one that was used.
     """
 
     method: str
@@ -59,14 +61,16 @@ class Analysis(Result):
     event: str
     separated: tuple[Hashable, ...]
     notes: tuple[str, ...]
+    likelihood: str
     _trial: Trial
     _models: dict[frozenset[int], Estimates]
     _arms: tuple[int, ...]
+    _reference_given: bool
 
     @property
     def treatments(self) -> tuple[Hashable, ...]:
         """The treatments. Contrasts are against the first."""
-        return self._trial.names(self._arms)
+        return tuple(self._trial.treatments[arm] for arm in self._arms)
 
     @property
     def network(self) -> Network:
@@ -82,17 +86,14 @@ class Analysis(Result):
         The columns are ``value``, ``se``, the 95% interval ``low`` to ``high``, and ``p_value``.
         A value is infinite under separation, and NaN if it is dropped or cannot be estimated.
         """
-        value, se = (matrix[:, 0] for matrix in self._pairs())
-        with np.errstate(divide="ignore", invalid="ignore"):
-            p_value = 2 * ndtr(-np.abs(value / se))
-        columns = {"value": value, "se": se, "low": value - Z * se, "high": value + Z * se}
-        return pd.DataFrame(columns | {"p_value": p_value}, self._index())
+        estimates = self._estimates([(at, 0) for at in range(len(self._arms))])
+        return pd.DataFrame(map(asdict, estimates), self._index())
 
     def within(self, eligible: Iterable[Hashable]) -> Analysis:
         """The same analysis, cut down to one patient's list. For A and B, it must be a pattern."""
         target = frozenset(_lists.positions(eligible, self._trial.treatments, "eligible"))
         if outside := target - set(self._arms):
-            names = _doubts.names_of(self._trial.names(outside))
+            names = names_of(self._trial.names(outside))
             raise InputError(f"eligible has {names}, outside {list(self.treatments)}.")
         if self.method not in POOLED and target not in self._models:
             raise InputError(
@@ -100,7 +101,9 @@ class Analysis(Result):
                 f"{self._trial.written(target)} is not one. Use method C or D."
             )
         model = self._model() if self.method in POOLED else self._models[target]
-        return replace(self, _models={target: model}, _arms=tuple(sorted(target)))
+        return replace(
+            self, _models={target: model}, _arms=tuple(sorted(target))
+        )._with_a_useful_reference()
 
     def contrast(self, treatment: Hashable, against: Hashable) -> Estimate:
         """The log odds ratio of the event, on one treatment against another."""
@@ -109,16 +112,16 @@ class Analysis(Result):
             for label in (treatment, against)
         )
         self._refuse_if_disconnected([self._arms[first], self._arms[second]])
-        value, se = (float(matrix[first, second]) for matrix in self._pairs())
-        p_value = float(2 * ndtr(-abs(value / se))) if se else np.nan
-        return Estimate(value, se, value - Z * se, value + Z * se, p_value)
+        return self._estimates([(first, second)])[0]
 
     def league_table(self) -> pd.DataFrame:
         """Odds ratios with 95% intervals, as text: the row's treatment against the column's."""
-        value, se = self._pairs()
-        cells = np.vectorize(odds_ratio_text, otypes=[object])(
-            value, value - Z * se, value + Z * se
+        count = len(self._arms)
+        estimates = self._estimates(
+            [(row, column) for row in range(count) for column in range(count)]
         )
+        texts = [odds_ratio_text(own.value, own.low, own.high) for own in estimates]
+        cells = np.array(texts, dtype=object).reshape(count, count)
         np.fill_diagonal(cells, "")
         return pd.DataFrame(cells, list(self.treatments), list(self.treatments))
 
@@ -127,13 +130,13 @@ class Analysis(Result):
         model = self._model()
         if self.method.startswith("D"):  # Its copies would count as separate trials.
             everyone = frozenset(range(len(self._trial.treatments)))
-            model = fit_model(self._trial, "C", everyone, self.separation == "firth")
+            model = fit_model(self._trial, "C", everyone, Fitting(self.separation == "firth"))
         shares = direct_shares(model)[np.ix_(self._arms, self._arms)]
         return pd.DataFrame(shares, list(self.treatments), list(self.treatments))
 
     def interaction_test(self) -> InteractionTest:
         """Test method C's assumption, in the whole trial, that all patterns share odds ratios."""
-        return interaction_test(self._trial)
+        return interaction_test(self._trial, self.likelihood == "conditional")
 
     def recommend(self, eligible: Iterable[Hashable]) -> tuple[Hashable, ...]:
         """The best of a patient's eligible treatments, or several if the data tie them.
@@ -143,9 +146,9 @@ class Analysis(Result):
         own = self.within(eligible)
         if self.method in POOLED:
             own._refuse_if_disconnected(own._arms)
-        best, doubt = own._best()
-        if doubt:
-            warnings.warn(doubt, TrialWarning, stacklevel=2)
+        best, reason = own._best()
+        if reason:
+            doubt(reason)
         return self._trial.names(best)
 
     def ranking(self, draws: int = 20_000, *, rng: _checks.Seed = None) -> Ranking:
@@ -163,12 +166,17 @@ class Analysis(Result):
             covariance = (variance + variance.T - se**2) / 2
             chances = rank_chances(self._direction * value[:, 0], covariance, draws, generator)
         else:
-            message = (
+            doubt(
                 "Not every contrast is finite, so the ranks have no measure of uncertainty. Use "
                 "separation='firth', or within() to leave out treatments that have no estimate."
             )
-            warnings.warn(message, TrialWarning, stacklevel=2)
-        return ranking_of(self.treatments, ranks, chances, draws)
+        return ranking_of(
+            self.treatments,
+            ranks,
+            chances,
+            draws,
+            self._direction * value / np.where(se > 0, se, np.nan),
+        )
 
     def to_frame(self) -> pd.DataFrame:
         """Each treatment's patients, events and contrast; for A and B, by pattern.
@@ -213,7 +221,7 @@ class Analysis(Result):
 
     def _candidates(self) -> list[int]:
         kept = self._model().candidates(self.separation == "drop")
-        return [arm for arm in self._arms if arm in kept]
+        return [arm for arm in sorted(self._arms) if arm in kept]
 
     def _pairs(self) -> tuple[Floats, Floats]:
         """The log odds ratio of each treatment against each, and its standard error."""
@@ -226,19 +234,39 @@ class Analysis(Result):
             hidden, np.nan, model.se[block]
         )
 
+    def _estimates(self, pairs: list[tuple[int, int]]) -> list[Estimate]:
+        """For pairs of places among the treatments."""
+        model, hidden, found = self._model(), np.isnan(self._pairs()[0]), []
+        with progress("Finding intervals", len(pairs), "contrast") as bar:
+            for first, second in pairs:
+                arms = self._arms[first], self._arms[second]
+                found.append(Estimate(np.nan) if hidden[first, second] else model.contrast(*arms))
+                bar.update()
+        return found
+
+    def _with_a_useful_reference(self) -> Analysis:
+        """Against a treatment with no finite contrast, no odds ratio could be shown."""
+        chosen = self.separation == "drop" or (self._reference_given and self._arms[0] == 0)
+        if chosen or len(self._models) > 1:
+            return self
+        first = self._arms[int((np.isfinite(self._pairs()[0]).sum(axis=1) > 1).argmax())]
+        return replace(self, _arms=(first, *(arm for arm in self._arms if arm != first)))
+
     def _best(self) -> tuple[list[int], str]:
         """The treatments to recommend, and any reason to doubt them."""
         model, candidates, names = self._model(), self._candidates(), self._trial.names
         if len(candidates) < (1 if self.method in POOLED else 2):
-            anyone = list(self._arms) if self.method in POOLED else model.compared or [*self._arms]
+            anyone = (
+                sorted(self._arms) if self.method in POOLED else model.compared or [*self._arms]
+            )
             return anyone, "There is no usable estimate for this list, so any pick is at random."
         beaten = model.beaten_by(candidates, self._direction)
         best = [arm for arm, count in beaten.items() if count == 0]
         doubts = []
         if missing := set(self._arms) - set(candidates):
-            doubts.append(f"No usable estimate, so left out: {_doubts.names_of(names(missing))}.")
+            doubts.append(f"No usable estimate, so left out: {names_of(names(missing))}.")
         if np.isnan(model.difference[np.ix_(best, best)]).any():
-            doubts.append(f"The data cannot put {_doubts.names_of(names(best))} in order.")
+            doubts.append(f"The data cannot put {names_of(names(best))} in order.")
         return best, " ".join(doubts)
 
     def _refuse_if_disconnected(self, arms: Iterable[int]) -> None:
@@ -277,8 +305,10 @@ class Analysis(Result):
         )
         adjusted = ", adjusted for covariates" if trial.covariates.size else ""
         penalised = ", with Firth's penalty" if self.separation == "firth" else ""
+        fitted = ", by conditional likelihood" if self.likelihood == "conditional" else ""
         opening = (
-            f"Method {self.method}{adjusted}{penalised}: {trial.patients.sum():,.0f} patients in "
+            f"Method {self.method}{adjusted}{fitted}{penalised}: "
+            f"{trial.patients.sum():,.0f} patients in "
             f"{len(trial.subgroup_names):,} subgroup{'s' * (len(trial.subgroup_names) > 1)}."
         )
         return " ".join([opening, reading, *self.notes])

@@ -1,19 +1,24 @@
 """How far a pooled analysis leans on indirect evidence, and whether the patterns agree."""
 
-import warnings
 from dataclasses import dataclass
 from typing import ClassVar
 
 import numpy as np
 import pandas as pd
-from scipy.stats import chi2
+from scipy.special import chdtrc
 
 from trialwise._arrays import Floats
-from trialwise._errors import TrialWarning
+from trialwise._errors import doubt
 from trialwise._results import Result
-from trialwise.practical._logistic import fit_logistic, row_and_null_space
-from trialwise.practical._models import Estimates, design_matrix, indicators
+from trialwise.practical._likelihoods import Conditional
+from trialwise.practical._logistic import Fitting, fit_logistic, numbered, one_hot
+from trialwise.practical._models import Estimates, design_matrix
+from trialwise.practical._separation import centred, row_and_null_space
 from trialwise.practical._trial import Trial
+
+MOST_BIAS = 0.05  # In standard deviations of the statistic.
+MOST_THIN = 0.5
+NEGLIGIBLE_STRETCH = 1.1
 
 
 @dataclass(frozen=True, repr=False)
@@ -23,8 +28,8 @@ class InteractionTest(Result):
     Attributes
     ----------
     statistic, df, p_value
-        The chi-squared statistic, its degrees of freedom and its p-value. With no degrees of
-        freedom nothing can be tested, and the p-value is NaN.
+        The chi-squared statistic, its degrees of freedom and its p-value, which allows for small
+        counts. With no degrees of freedom, or with most arms nearly empty, the p-value is NaN.
     """
 
     statistic: float
@@ -41,38 +46,60 @@ class InteractionTest(Result):
     def _sentence(self) -> str:
         if self.df == 0:
             return "No contrast can be estimated in two ways, so interaction cannot be tested."
+        if np.isnan(self.p_value):
+            return "Too many arms are nearly empty, so interaction cannot be tested."
         return (
             "Score test of the hypothesis that every pattern has the same odds ratios. A small "
             "p-value is evidence that they differ; a large one does not show that they agree."
         )
 
 
-def interaction_test(trial: Trial) -> InteractionTest:
-    rows = np.arange(len(trial.arm))
-    common = design_matrix(trial, rows, indicators(trial.subgroup))
-    fit = fit_logistic(common, trial.events, trial.patients, firth=False)
+def _sparseness(cells: Floats, risk: Floats, patients: Floats, df: int) -> tuple[float, float]:
+    """The share of arms that expect under one patient with, or without, the event; and by
+    Haldane's formula, the statistic's variance over that of a chi-squared distribution."""
+    rarer = np.minimum(*(cells.T @ (patients * chance) for chance in (risk, 1 - risk)))
+    used = rarer > 0
+    spread, sizes = ((cells.T @ own)[used] for own in (patients * risk * (1 - risk), patients))
+    return float(np.mean(rarer[used] < 1)), float(1 + (1 / spread - 6 / sizes).sum() / (2 * df))
+
+
+def interaction_test(trial: Trial, conditional: bool) -> InteractionTest:
+    common, stratum = design_matrix(trial, np.arange(len(trial.arm))), numbered(trial.subgroup)
     number = {pattern: at for at, pattern in enumerate(trial.patterns)}
     pattern = np.array([number[pattern] for pattern in trial.subgroup_pattern])[trial.subgroup]
-    cells = indicators(pattern, trial.arm)
+    cells = one_hot(numbered(pattern, trial.arm))
+    # Estimating an intercept swells the statistic by one part in the patients that it has.
+    swelling = (stratum.max() + 1) / trial.patients.sum()
+    conditional = conditional or swelling * np.sqrt(cells.shape[1] / 2) > MOST_BIAS
+    fit = fit_logistic(common, stratum, trial.events, trial.patients, Fitting(False, conditional))
 
-    kept = fit.weight > 0
+    kept = ~fit.separated
+    events, patients, stratum = trial.events[kept], trial.patients[kept], numbered(stratum[kept])
     wider = np.column_stack([common, cells])[kept]
-    basis = row_and_null_space(wider)[0]
-    df = basis.shape[1] - row_and_null_space(common[kept])[0].shape[1]
+    within = centred(wider, stratum, fit.weight[kept])
+    basis = row_and_null_space(within)[0]
+    df = basis.shape[1] - (common.shape[1] - fit.free.shape[1])
     if df == 0:
         return InteractionTest(0.0, 0, np.nan)
-    reduced = wider @ basis
-    score = reduced.T @ (trial.events - trial.patients * fit.risk)[kept]
-    statistic = float(score @ np.linalg.solve((reduced.T * fit.weight[kept]) @ reduced, score))
-
-    rarer = np.minimum(*(cells.T @ (trial.patients * p) for p in (fit.risk, 1 - fit.risk)))
-    if (thin := np.mean(rarer[rarer > 0] < 1)) > 0.2:
-        message = (
-            f"{thin:.0%} of the arms expect fewer than one patient with or without the event, so "
-            "the p-value for interaction is only a rough guide."
+    if conditional:
+        start = basis.T @ np.append(fit.coefficients, np.zeros(cells.shape[1]))
+        _, score, information, *_ = Conditional(wider, basis, stratum, events, patients, False)(
+            start
         )
-        warnings.warn(message, TrialWarning, stacklevel=3)
-    return InteractionTest(statistic, df, float(chi2.sf(statistic, df)))
+    else:
+        reduced = within @ basis
+        score = reduced.T @ (events - patients * fit.risk[kept])
+        information = (reduced.T * fit.weight[kept]) @ reduced
+    statistic = float(score @ np.linalg.solve(information, score))
+    thin, stretch = _sparseness(cells[kept], fit.risk[kept], patients, df)
+    if thin >= MOST_THIN:
+        doubt(
+            f"{thin:.0%} of the arms expect fewer than one patient with or without the event. A "
+            "p-value for interaction would be only a rough guide, so none is given."
+        )
+        return InteractionTest(statistic, df, np.nan)
+    stretch = stretch if stretch > NEGLIGIBLE_STRETCH else 1
+    return InteractionTest(statistic, df, float(chdtrc(df / stretch, statistic / stretch)))
 
 
 def direct_shares(estimates: Estimates) -> Floats:

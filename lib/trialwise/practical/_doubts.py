@@ -1,16 +1,16 @@
 """What a reader must be told about a fit, in words."""
 
-from collections.abc import Hashable, Iterable, Mapping
+from collections.abc import Mapping
 
 import numpy as np
 from scipy.special import chdtrc
 
-from trialwise._results import listed
+from trialwise._results import names_of
+from trialwise._strata import few_enough
 from trialwise.practical._models import Estimates
 from trialwise.practical._network import describe_components, linked_sets
 from trialwise.practical._trial import Trial
 
-MOST_NAMED = 6
 RULE_APPLIED = {
     "keep": "Treatments are ranked by the limit, where there is one. For finite estimates, use "
     "separation='firth'.",
@@ -18,12 +18,6 @@ RULE_APPLIED = {
     "over. For finite estimates, use separation='firth'.",
     "firth": "Firth's penalty keeps the estimates finite.",
 }
-
-
-def names_of(labels: Iterable[Hashable]) -> str:
-    names = [str(label) for label in labels]
-    more = [f"{len(names) - MOST_NAMED} more"] if len(names) > MOST_NAMED + 1 else []
-    return listed(names[:MOST_NAMED] + more if more else names)
 
 
 def components(estimates: Estimates) -> list[list[int]]:
@@ -85,18 +79,31 @@ def unequal_allocation(trial: Trial) -> list[str]:
     ]
 
 
+def too_many_terms(trial: Trial, method: str, conditional: bool) -> list[str]:
+    """A term for every few patients pushes the odds ratios away from 1."""
+    patients, notes = trial.patients.sum(), []
+    # Without strata, method A has one intercept in each model, and D one for each pair.
+    fewer = method in ("A", "D", "D-weighted") and not trial.subgroup_stratum.any()
+    if not (conditional or fewer or few_enough(trial.occupied // 2, patients)):
+        notes.append(
+            f"With {trial.occupied:,} subgroups among {patients:,.0f} patients, the ordinary "
+            "likelihood exaggerates odds ratios. Use method C with likelihood='conditional'."
+        )
+    if not few_enough(trial.covariates.shape[1] // 2, patients):
+        notes.append(
+            f"With {trial.covariates.shape[1]:,} terms for covariates, the odds ratios may be "
+            "exaggerated. Give a column of many groups as stratum= instead."
+        )
+    return notes
+
+
 def gaps(trial: Trial, models: Mapping[frozenset[int], Estimates]) -> list[str]:
-    """Treatments and subgroups that take no part, and parts of the network that never meet."""
+    """Treatments that take no part, and parts of the network that never meet."""
     notes = []
     received = trial.table(trial.patients).sum(axis=0) > 0
     if not received.all():
         nobody = names_of(trial.names(np.flatnonzero(~received)))
         notes.append(f"Nobody received {nobody}, so there is no estimate. Check the spelling.")
-    pairs = zip(trial.subgroup_names, trial.subgroup_pattern, strict=True)
-    if alone := [name for name, pattern in pairs if len(pattern) == 1]:
-        notes.append(
-            f"Only one treatment was given in {names_of(alone)}, so none is compared there."
-        )
     if len(models) == 1:
         (fit,) = models.values()
         if stranded := set(np.flatnonzero(received).tolist()) - set(fit.compared):

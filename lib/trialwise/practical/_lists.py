@@ -34,14 +34,11 @@ def single_letters(labels: Iterable[Hashable]) -> bool:
     return all(len(key(label)) == 1 and key(label).isalpha() for label in labels)
 
 
-def members(cell: object, letters: bool | None = None) -> list[Hashable]:
-    """The treatments in one list, or none if it cannot be read.
-
-    `letters` says whether "ABD" is three treatments; None leaves that to its being in capitals.
-    """
+def members(cell: object, letters: bool) -> list[Hashable]:
+    """The treatments in one list, or none if it cannot be read. With `letters`, "ABD" is three."""
     if isinstance(cell, str):
         text = cell.strip()
-        if text.isalpha() and (text.isupper() if letters is None else letters):
+        if text.isalpha() and letters:
             return list(text)
         return [part.strip() for part in text.split(";") if part.strip()]
     if isinstance(cell, Iterable) and not isinstance(cell, bytes | Mapping):
@@ -53,14 +50,24 @@ def members(cell: object, letters: bool | None = None) -> list[Hashable]:
     return []
 
 
+def _in_letters(cells: Iterable[object]) -> bool:
+    """Whether a whole column names its treatments by single letters, run together in capitals."""
+    lists = [members(cell, letters=False) for cell in cells]
+    words = [str(items[0]) for items in lists if len(items) == 1 and str(items[0]).isalpha()]
+    spelt_out = [item for items in lists if len(items) > 1 for item in items]
+    return all(word.isupper() for word in words) and single_letters(set(spelt_out))
+
+
 def read_lists(
     cells: pd.Series, known: Sequence[Hashable] = (), letters: bool | None = None
 ) -> list[tuple[Hashable, ...]]:
     """Each cell's treatments, spelt as in `known` or else as first met."""
     spelling = {key(label): label for label in known}
 
+    split = _in_letters(cells) if letters is None else letters
+
     def read(cell: object) -> tuple[Hashable, ...]:
-        return tuple(spelling.setdefault(key(item), item) for item in members(cell, letters))
+        return tuple(spelling.setdefault(key(item), item) for item in members(cell, split))
 
     texts = {cell: read(cell) for cell in dict.fromkeys(c for c in cells if isinstance(c, str))}
     lists = [texts[cell] if isinstance(cell, str) else read(cell) for cell in cells]
@@ -159,7 +166,8 @@ def in_pattern_order(values: Any, lists: Sequence[tuple[Hashable, ...]], name: s
     """A Series or table that is labelled by pattern, put in the order of `lists`."""
     if not isinstance(values, pd.Series | pd.DataFrame) or values.index.dtype.kind in "iu":
         return values
-    labelled = [frozenset(map(key, members(label))) for label in values.index]
+    letters = single_letters(item for items in lists for item in items)
+    labelled = [frozenset(map(key, members(label, letters))) for label in values.index]
     wanted = [frozenset(map(key, items)) for items in lists]
     if labelled == wanted:
         return values

@@ -1,50 +1,55 @@
 """A logistic regression that knows which of its contrasts are finite, infinite or unknown."""
 
 import warnings
+from collections.abc import Callable
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
-from scipy.optimize import linprog, nnls
-from scipy.special import expit, log_expit
+from scipy.optimize import nnls
 
-from trialwise._arrays import Floats
+from trialwise._arrays import Floats, Integers
 from trialwise._errors import InputError
+from trialwise._results import Estimate
+from trialwise.practical._likelihoods import Conditional, Ordinary, Point
+from trialwise.practical._profile import profile_interval
+from trialwise.practical._separation import (
+    all_alike,
+    centred,
+    pulls,
+    row_and_null_space,
+    separated_rows,
+    signs,
+)
 
 NEGLIGIBLE = 1e-6
 MOST_STEPS = 1000
+LARGEST_DESIGN = 50_000_000
 NO_CONVERGENCE = (
     "The model did not converge. Use fewer covariates, check them for extreme values, or merge "
     "small categories."
 )
 
 
-def row_and_null_space(design: Floats) -> tuple[Floats, Floats]:
-    values, vectors = np.linalg.eigh(design.T @ design)
-    seen = values > 1e-11 * max(values[-1], 1)
-    return vectors[:, seen], vectors[:, ~seen]
+class Fitting(NamedTuple):
+    firth: bool = False
+    conditional: bool = False
 
 
-def separated_rows(design: Floats, sign: Floats) -> NDArray[np.bool_]:
-    """The rows whose fitted risk the likelihood drives to 0 or 1.
+def numbered(*keys: Integers) -> Integers:
+    """A number from 0 for each combination of the keys that occurs."""
+    return np.unique(np.column_stack(keys), axis=0, return_inverse=True)[1].ravel()
 
-    `sign` is 1 where every patient had the event, -1 where none did, and otherwise 0. A linear
-    programme seeks a direction that improves some such rows and worsens no row at all.
-    """
-    separated, pure = np.zeros(len(design), dtype=bool), sign != 0
-    if not pure.any():
-        return separated
-    gains = sign[:, None] * design @ row_and_null_space(design[~pure])[1]
-    gains[np.abs(gains) < 1e-10] = 0
-    while (left := gains[pure & ~separated]).any():
-        best = linprog(-left.sum(axis=0), -left, np.zeros(len(left)), bounds=(-1, 1))
-        if not best.success:
-            raise InputError(NO_CONVERGENCE)
-        found = pure & ~separated & (gains @ best.x > NEGLIGIBLE)
-        if not found.any():
-            break
-        separated |= found
-    return separated
+
+def one_hot(codes: Integers) -> Floats:
+    count = int(codes.max(initial=-1)) + 1
+    if len(codes) * count > LARGEST_DESIGN:
+        raise InputError(
+            f"This model would have {count:,} terms for {len(codes):,} rows, which is too large. "
+            "Merge strata, or round the covariates so that more patients are alike."
+        )
+    return np.asarray(codes[:, None] == np.arange(count), dtype=float)
 
 
 def _maximum_likelihood(design: Floats, events: Floats, patients: Floats) -> Floats:
@@ -63,17 +68,13 @@ def _maximum_likelihood(design: Floats, events: Floats, patients: Floats) -> Flo
     return np.asarray(fitted.params)
 
 
-def _firth(design: Floats, events: Floats, patients: Floats) -> Floats:
-    """Firth's estimate: each row gains as many patients as its leverage, half with the event."""
+def _climb(likelihood: Callable[[Floats], Point], design: Floats) -> Floats:
+    """Newton's method, with steps that would move any log odds far cut short."""
     coefficients = np.zeros(design.shape[1])
     for _ in range(MOST_STEPS):
-        log_odds = design @ coefficients
-        risk, spread = expit(log_odds), np.exp(log_expit(log_odds) + log_expit(-log_odds))
-        weighted = design * np.sqrt(patients * spread)[:, None]
-        leverage = (weighted @ np.linalg.inv(weighted.T @ weighted) * weighted).sum(axis=1)
-        score = design.T @ (events + leverage / 2 - (patients + leverage) * risk)
-        step = np.linalg.solve((design.T * (patients + leverage) * spread) @ design, score)
-        largest = np.abs(design @ step).max()
+        point = likelihood(coefficients)
+        step = np.linalg.solve(point.curvature, point.gradient)
+        largest = np.abs(design @ step).max(initial=0)
         coefficients += step * (1 if largest < 1.5 else np.log1p(largest) / largest)
         if largest < 1e-10:
             return coefficients
@@ -85,16 +86,24 @@ class Logistic:
     """A fit to the rows that are not separated, which is where the likelihood is heading.
 
     `risk` and `weight` are by row, and a separated row has its observed risk and no weight.
-    The data do not fix the coefficients along the columns of `free`; `pulls` holds, for each
-    separated row, the movement along them that improves its fit.
+    The data do not fix the coefficients along the columns of `free`; `pulls` holds movements along
+    them that improve the fit of the separated rows. The coefficients are `basis` times `best`,
+    which maximises `likelihood`. The intercepts are left out of them.
     """
 
-    coefficients: Floats
+    likelihood: Callable[[Floats], Point]
+    best: Floats
+    basis: Floats
     covariance: Floats
+    separated: NDArray[np.bool_]
     risk: Floats
     weight: Floats
     free: Floats
     pulls: Floats
+
+    @property
+    def coefficients(self) -> Floats:
+        return self.basis @ self.best
 
     def differences(self, count: int) -> Floats:
         """Row minus column, among the first `count` coefficients: finite, infinite or NaN."""
@@ -110,22 +119,42 @@ class Logistic:
                     differences[first, second], differences[second, first] = np.inf, -np.inf
         return differences
 
+    def profile(self, first: int, second: int, se: float) -> Estimate:
+        contrast = self.basis[first] - self.basis[second]
+        return profile_interval(self.likelihood, self.best, contrast, se)
 
-def signs(events: Floats, patients: Floats) -> Floats:
-    return np.asarray(1.0 * (events == patients) - (events == 0))
 
-
-def fit_logistic(design: Floats, events: Floats, patients: Floats, firth: bool) -> Logistic:
+def fit_logistic(
+    design: Floats, stratum: Integers, events: Floats, patients: Floats, fitting: Fitting
+) -> Logistic:
+    """With an intercept for each stratum, which is either estimated or conditioned away."""
     sign = signs(events, patients)
-    separated = np.zeros(len(design), dtype=bool) if firth else separated_rows(design, sign)
+    unpenalised = not fitting.firth and len(design) > 0
+    separated = (
+        separated_rows(design, stratum, sign)
+        if unpenalised
+        else all_alike(stratum, sign) & fitting.conditional
+    )
     kept = ~separated
-    basis, free = row_and_null_space(design[kept])
-    reduced = design[kept] @ basis
-    fit = _firth if firth else _maximum_likelihood
-    coefficients = basis @ (fit(reduced, events[kept], patients[kept]) if kept.any() else [])
-    risk = np.where(kept, expit(design @ coefficients), events / patients)
+    counts, own = (events[kept], patients[kept]), numbered(stratum[kept])
+    within = centred(design[kept], own, np.ones(len(own)))
+    basis, free = row_and_null_space(within)
+    reduced = within @ basis
+    likelihood: Callable[[Floats], Point]
+    if fitting.conditional:
+        likelihood = Conditional(design[kept], basis, own, *counts, fitting.firth)
+    else:
+        reduced = np.column_stack([reduced, one_hot(own)])
+        basis = np.pad(basis, ((0, 0), (0, reduced.shape[1] - basis.shape[1])))
+        likelihood = Ordinary(reduced, *counts, fitting.firth)
+    usual = kept.any() and not any(fitting)
+    best = _maximum_likelihood(reduced, *counts) if usual else _climb(likelihood, reduced)
+    top, risk = likelihood(best), events / patients
+    risk[kept] = top.risk
+    covariance = basis @ np.linalg.inv(top.information) @ basis.T
+    asked = np.empty((0, free.shape[1]))
+    if unpenalised:
+        # Rounding noise would let a huge multiple of one pull pass for another direction.
+        asked = np.unique((pulls(design, stratum, sign, separated) @ free).round(12), axis=0)
     weight = patients * risk * (1 - risk)
-    covariance = basis @ np.linalg.inv((reduced.T * weight[kept]) @ reduced) @ basis.T
-    # Rounding noise would let a huge multiple of one pull pass for another direction.
-    pulls = (sign[separated, None] * design[separated] @ free).round(12)
-    return Logistic(coefficients, covariance, risk, weight, free, pulls)
+    return Logistic(likelihood, best, basis, covariance, separated, risk, weight, free, asked)

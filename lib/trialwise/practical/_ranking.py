@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING, ClassVar
 
 import numpy as np
 import pandas as pd
+from scipy.special import ndtri
 
 from trialwise._arrays import Floats
 from trialwise._results import Result
@@ -34,6 +35,7 @@ class Ranking(Result):
     ranks: pd.Series
     probabilities: pd.DataFrame
     draws: int
+    _limits: pd.DataFrame | None = None
 
     _formats: ClassVar = {
         "rank": ".0f",
@@ -44,13 +46,18 @@ class Ranking(Result):
     }
 
     def to_frame(self) -> pd.DataFrame:
-        """Each rank with its 95% interval, and the chance of being best with its error."""
-        best, below = self.probabilities[1], self.probabilities.cumsum(axis=1)
+        """Each rank with its 95% interval, and the chance of being best with its error.
+
+        A treatment's interval leaves out only the ranks that its comparisons with the others, taken
+        together, rule out. So it holds even when several treatments are nearly equal.
+        """
+        best = self.probabilities[1]
+        limits = {"low": np.nan, "high": np.nan} if self._limits is None else self._limits
         return pd.DataFrame(
             {
                 "rank": self.ranks,
-                "low": (1 + (below < 0.025).sum(axis=1)).where(best.notna()),
-                "high": (1 + (below < 0.975).sum(axis=1)).where(best.notna()),
+                "low": limits["low"],
+                "high": limits["high"],
                 "chance_best": best,
                 "chance_best_mcse": np.sqrt(best * (1 - best) / self.draws),
             }
@@ -83,8 +90,14 @@ def rank_chances(harm: Floats, covariance: Floats, draws: int, rng: np.random.Ge
     return tally / draws
 
 
-def ranking_of(labels: Sequence[Hashable], ranks: Floats, chances: Floats, draws: int) -> Ranking:
+def ranking_of(
+    labels: Sequence[Hashable], ranks: Floats, chances: Floats, draws: int, worse_by: Floats
+) -> Ranking:
+    """`worse_by` is how many standard errors each treatment is worse than each other."""
     order = np.argsort(ranks, kind="stable")
     index = pd.Index([labels[at] for at in order], name="treatment")
     table = pd.DataFrame(chances[order], index, pd.RangeIndex(1, len(labels) + 1, name="rank"))
-    return Ranking(pd.Series(ranks[order], index, name="rank"), table, draws)
+    clearly = worse_by > ndtri(1 - 0.025 / max(len(labels) - 1, 1))
+    ends = {"low": 1 + clearly.sum(axis=1)[order], "high": len(labels) - clearly.sum(axis=0)[order]}
+    limits = None if np.isnan(chances).any() else pd.DataFrame(ends, index)
+    return Ranking(pd.Series(ranks[order], index, name="rank"), table, draws, limits)

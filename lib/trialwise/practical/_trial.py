@@ -7,13 +7,14 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
-from trialwise import _checks, _columns
+from trialwise import _columns
 from trialwise._arrays import Floats, Integers
+from trialwise._covariates import read_covariates
 from trialwise._errors import InputError
+from trialwise._strata import LEFT_OUT, Columns, Strata, column_names
 from trialwise.practical import _lists
 
 MOST_TREATMENTS = 200
-MOST_CATEGORIES = 100
 
 
 @dataclass(frozen=True, eq=False)
@@ -32,6 +33,12 @@ class Trial:
     patients: Floats
     events: Floats
     covariates: Floats
+    notes: tuple[str, ...] = ()
+
+    @property
+    def occupied(self) -> int:
+        """How many subgroups have patients."""
+        return len(np.unique(self.subgroup))
 
     @property
     def patterns(self) -> list[frozenset[int]]:
@@ -51,7 +58,8 @@ class Trial:
 
     def marked(self, sets: Iterable[Iterable[int]]) -> NDArray[np.bool_]:
         """One row for each set of treatments, True at its members."""
-        return np.array([np.isin(range(len(self.treatments)), list(arms)) for arms in sets])
+        everyone = range(len(self.treatments))
+        return np.array([[arm in own for arm in everyone] for own in map(set, sets)])
 
 
 def _whole_numbers(data: pd.DataFrame, name: Hashable, argument: str) -> Floats:
@@ -76,23 +84,6 @@ def _counts(data: pd.DataFrame, outcome: Hashable, total: Hashable) -> tuple[Flo
     problem = f"there are more events than patients in column {total!r}."
     _columns.refuse_rows(_columns.column(data, outcome, "outcome"), events > patients, problem)
     return patients, events
-
-
-def _covariate(data: pd.DataFrame, name: Hashable) -> Floats:
-    """A standardised number, or an indicator for each category but the first."""
-    cells = _columns.column(data, name, "covariates")
-    categorical = isinstance(cells.dtype, pd.CategoricalDtype)
-    if not categorical and pd.to_numeric(cells, errors="coerce").notna().mean() > 0.5:
-        values = _columns.numbers(data, name, "covariates")
-        scale = values.std() if np.ptp(values) else np.inf
-        return np.asarray((values - values.mean()) / scale)[:, None]
-    codes, labels = _columns.groups(data, name, "covariates")
-    if len(labels) > MOST_CATEGORIES:
-        raise InputError(
-            f"The covariate {name!r} has {len(labels):,} categories, and the limit is "
-            f"{MOST_CATEGORIES}. Merge some, or convert it to numbers."
-        )
-    return np.eye(len(labels))[codes, 1:]
 
 
 def _treatment_order(
@@ -120,12 +111,13 @@ def read_trial(
     treatment: Hashable,
     outcome: Hashable,
     total: Hashable,
-    stratum: Hashable,
+    stratum: Columns,
+    pool: bool,
     covariates: Iterable[Hashable],
     reference: Hashable,
 ) -> Trial:
     cells = _columns.column(data, treatment, "treatment")
-    if pattern is None and stratum is None:
+    if pattern is None and not column_names(stratum, "stratum"):
         raise InputError(
             "Name the column of randomisation lists with pattern=, or the column of separate "
             "trials with stratum=."
@@ -134,9 +126,11 @@ def read_trial(
     if not patients.any():
         raise InputError(f"Column {total!r} is 0 in every row, so there are no patients.")
     codes, given = _columns.groups(data, treatment, "treatment")
-    strata, stratum_names = np.zeros(len(data), np.intp), [None]
-    if stratum is not None:
-        strata, stratum_names = _columns.groups(data, stratum, "stratum")  # type: ignore[assignment]
+    sites = Strata.read(data, stratum, [outcome])
+    compared = sites.comparable(codes, 2, pool, patients)
+    # A stratum that is left out has its own intercept and no say, but its patients are counted.
+    sites = sites if (compared.codes == LEFT_OUT).any() else compared
+    strata, stratum_names = sites.codes, sites.names
 
     if pattern is None:
         seen = [{given[code] for code in codes[strata == at]} for at in range(len(stratum_names))]
@@ -160,22 +154,18 @@ def read_trial(
     subgroup = [numbered.setdefault(pair, len(numbered)) for pair in pairs]
 
     def subgroup_name(at: int, items: frozenset[Hashable]) -> str:
-        parts = [] if stratum is None else [str(stratum_names[at])]
+        parts = [stratum_names[at]] if sites.columns else []
         return ": ".join(
             parts + ([] if pattern is None else [_lists.written(_lists.in_order(items), order)])
         )
 
-    names = [covariates] if isinstance(covariates, str) else covariates
-    extra = []
-    for name in _checks.sequence(names, "covariates", "a list of column names"):
-        extra.append(_covariate(data, name))
-        used = (cells.name, _columns.column(data, outcome, "outcome").name)
-        if _columns.column(data, name, "covariates").name in used:
-            raise InputError(f"covariates has {name!r}. Use only what was known before treatment.")
+    extra, entered = read_covariates(
+        data, column_names(covariates, "covariates"), [treatment, outcome]
+    )
     arm = np.array([place[label] for label in given])[codes]
     kept = patients > 0
     rows, group = np.unique(
-        np.column_stack([subgroup, arm, *extra])[kept], axis=0, return_inverse=True
+        np.column_stack([subgroup, arm, extra])[kept], axis=0, return_inverse=True
     )
     return Trial(
         treatments=tuple(order),
@@ -187,4 +177,5 @@ def read_trial(
         patients=np.bincount(group.ravel(), patients[kept]).astype(float),
         events=np.bincount(group.ravel(), events[kept]).astype(float),
         covariates=rows[:, 2:].astype(float),
+        notes=compared.notes + entered,
     )

@@ -1,18 +1,19 @@
 """What a rule prescribes after one trial."""
 
 import math
-from collections.abc import Iterable
+from collections.abc import Hashable, Iterable
 from dataclasses import dataclass
 from fractions import Fraction
 from typing import ClassVar
 
 import pandas as pd
 
-from trialwise import _checks
 from trialwise._results import Result, listed
 from trialwise.regret import _inputs
 from trialwise.regret._critical import critical_value
 from trialwise.regret._rules import Rule, SignificanceTest, checked_rule, in_a_sentence
+
+FEWEST_EXPECTED = 5
 
 
 @dataclass(frozen=True, repr=False)
@@ -22,13 +23,15 @@ class Choice(Result):
     Attributes
     ----------
     n, events, rule, names
-        The trial and the rule, as given.
+        The trial and the rule, with the control first.
     prescribed
         The share of future patients given each arm's treatment.
     statistics
         Under a test, each new treatment's t statistic; positive favours it. Otherwise None.
     critical_value
         Under a test, the value that a statistic must exceed. Otherwise None.
+    notes
+        Any reasons for doubt, in words.
     """
 
     n: tuple[int, ...]
@@ -38,6 +41,7 @@ class Choice(Result):
     prescribed: tuple[float, ...]
     statistics: tuple[float, ...] | None
     critical_value: float | None
+    notes: tuple[str, ...] = ()
 
     _formats: ClassVar = {
         "patients": ",",
@@ -63,9 +67,11 @@ class Choice(Result):
         verb = "prescribes" if len(chosen) == 1 else "splits patients equally between"
         rule = in_a_sentence(self.rule)
         sentence = f"{rule[0].upper()}{rule[1:]} {verb} {listed(chosen)}. Lower risk is better."
+        if self.names != _inputs.arm_names(None, len(self.n)):
+            sentence += f" The control is {self.names[0]}."
         if self.critical_value is not None:
             sentence += f" A new treatment needs t above {self.critical_value:.2f}."
-        return sentence
+        return " ".join([sentence, *self.notes])
 
 
 def _t_statistics(n: _inputs.Sizes, events: _inputs.Sizes) -> tuple[float, ...]:
@@ -81,8 +87,24 @@ def _t_statistics(n: _inputs.Sizes, events: _inputs.Sizes) -> tuple[float, ...]:
     return tuple(statistics)
 
 
+def _too_sparse(n: _inputs.Sizes, events: _inputs.Sizes, arm: int, rule: SignificanceTest) -> bool:
+    """Whether a significant lead rests on counts so small that an exact test would not agree."""
+    from scipy.stats import hypergeom
+
+    both, total = events[0] + events[arm], n[0] + n[arm]
+    if min(n[0], n[arm]) * min(both, total - both) >= FEWEST_EXPECTED * total:
+        return False
+    exact = hypergeom.cdf(events[arm], total, both, n[arm])
+    return bool(exact * (len(n) - 1) > rule.alpha / rule.sides)
+
+
 def choose(
-    n: Iterable[int], events: Iterable[int], rule: Rule, *, names: Iterable[str] | None = None
+    n: Iterable[int],
+    events: Iterable[int],
+    rule: Rule,
+    *,
+    names: Iterable[str] | None = None,
+    control: Hashable = None,
 ) -> Choice:
     """Apply a decision rule to the results of a trial.
 
@@ -95,7 +117,10 @@ def choose(
     rule
         `EmpiricalSuccess` or `SignificanceTest`.
     names
-        What to call the arms when the result is shown.
+        What to call the arms when the result is shown. By default, the text index of a pandas
+        Series, such as a groupby gives.
+    control
+        The control's name, if it does not come first.
 
     Examples
     --------
@@ -109,8 +134,8 @@ def choose(
     new treatment       99     19  19.2%  0.98         0%
     """
     rule = checked_rule(rule)
+    n, events, names = _inputs.control_first(n, events, "events", names, control)
     sizes = _inputs.arm_sizes(n, rule)
-    _checks.same_order(n, events, "n and events")
     counts = _inputs.event_counts(events, sizes)
     labels = _inputs.arm_names(names, len(sizes))
 
@@ -122,4 +147,16 @@ def choose(
     observed = {arm: Fraction(counts[arm], sizes[arm]) for arm in candidates}
     leaders = [arm for arm in candidates if observed[arm] == min(observed.values())]
     prescribed = tuple((arm in leaders) / len(leaders) for arm in range(len(sizes)))
-    return Choice(sizes, counts, rule, labels, prescribed, statistics, critical)
+    notes: tuple[str, ...] = ()
+    if (
+        isinstance(rule, SignificanceTest)
+        and leaders[0]
+        and _too_sparse(sizes, counts, leaders[0], rule)
+    ):
+        sparse = (
+            "Caution: the counts are too small for the t-test to keep its level, and Fisher's "
+            f"exact test would not find {labels[leaders[0]]} significantly better."
+        )
+        # Not a warning: the rule is defined by its t-test, and its regret is exact regardless.
+        notes = (sparse,)
+    return Choice(sizes, counts, rule, labels, prescribed, statistics, critical, notes)

@@ -1,23 +1,61 @@
 """Checks of the arguments that describe a trial."""
 
 import math
-from collections.abc import Iterable
+import re
+from collections.abc import Hashable, Iterable
 from numbers import Real
 from string import ascii_uppercase
-from typing import TypeAlias
+from typing import Any, TypeAlias
 
-from trialwise import _checks
-from trialwise._errors import InputError
+import pandas as pd
+
+from trialwise import _checks, _columns
+from trialwise._errors import InputError, doubt
 from trialwise._results import listed
 from trialwise.regret._rules import Rule, SignificanceTest
 
 LARGEST_ARM = 1_000_000
 LARGEST_OF_MANY = 20_000
 MOST_ARMS = 20
+NAMES_OF_CONTROLS = re.compile(r"\b(placebo|control|sham|standard|usual|observation)\b", re.I)
 
 Sizes: TypeAlias = tuple[int, ...]
 Ranges: TypeAlias = tuple[tuple[float, float], ...]
 RangeArgument: TypeAlias = Iterable[float] | Iterable[Iterable[float]] | None
+
+
+def text_labels(*given: object) -> list[str] | None:
+    """The index of the first pandas Series that is labelled by words, as after a groupby."""
+    for values in given:
+        if isinstance(values, pd.Series) and all(isinstance(label, str) for label in values.index):
+            return list(values.index)
+    return None
+
+
+def control_first(
+    n: Any, values: Any, name: str, names: Any, control: Hashable
+) -> tuple[Any, Any, Any]:
+    """`n`, `values` and the arms' names, which may come from an index, with the control first."""
+    _checks.same_order(n, values, f"n and {name}")
+    first, second = text_labels(n), text_labels(values)
+    if first and second and len(first) == len(second) and first != second:
+        raise InputError(
+            f"n is labelled {first} and {name} is labelled {second}. Label them alike."
+        )
+    names = text_labels(n, values) if names is None else _checks.per_arm(names, "names")
+    if control is None:
+        return n, values, names
+    indexed = [list(part.index) for part in (n, values) if isinstance(part, pd.Series)]
+    known = names or next(iter(indexed), [])
+    found = [at for at, label in enumerate(known) if _columns.same_label(label, control)]
+    if not found:
+        raise InputError(
+            f"control={control!r} is not among the arms' names, {known}. Name them with names=."
+        )
+    order = [found[0], *(at for at in range(len(known)) if at != found[0])]
+    parts = _checks.per_arm(n, "n", len(known)), _checks.per_arm(values, name, len(known)), known
+    sizes, others, labels = ([part[at] for at in order] for part in parts)
+    return sizes, others, labels
 
 
 def counts_per_arm(values: object, name: str, most_arms: int = MOST_ARMS) -> Sizes:
@@ -46,6 +84,13 @@ def check_level(rule: Rule, arms: int) -> None:
 def arm_sizes(n: object, rule: Rule, most_arms: int = MOST_ARMS, name: str = "n") -> Sizes:
     sizes = counts_per_arm(n, name, most_arms)
     check_level(rule, len(sizes))
+    labels = text_labels(n) or []
+    likely = [label for label in labels if NAMES_OF_CONTROLS.search(label)]
+    if isinstance(rule, SignificanceTest) and likely and likely[0] != labels[0]:
+        doubt(
+            f"The test takes the first arm as the control, but {likely[0]!r} comes later. Put it "
+            "first, or name it with control= where the function has that argument."
+        )
     if isinstance(rule, SignificanceTest) and sum(sizes) == len(sizes):
         raise InputError(
             f"{name} has one patient in every arm, which leaves a test no way to estimate the "

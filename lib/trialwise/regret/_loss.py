@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable
+from collections.abc import Hashable, Iterable
 from dataclasses import dataclass
 from numbers import Real
 from typing import TYPE_CHECKING, ClassVar
@@ -114,6 +114,7 @@ def expected_loss(
     rule: Rule,
     *,
     names: Iterable[str] | None = None,
+    control: Hashable = None,
     replications: int = REPLICATIONS,
     rng: _checks.Seed = 0,
 ) -> ExpectedLoss:
@@ -131,8 +132,8 @@ def expected_loss(
         The true probability of the bad outcome on each treatment.
     rule
         `EmpiricalSuccess` or `SignificanceTest`.
-    names
-        What to call the arms when the result is shown.
+    names, control
+        As in `choose`.
     replications, rng
         The number of trials and the seed or Generator, if a simulation is needed.
 
@@ -144,8 +145,8 @@ def expected_loss(
     (0.5736, 0.0574)
     """
     rule = checked_rule(rule)
+    n, risk, names = _inputs.control_first(n, risk, "risk", names, control)
     sizes = _inputs.arm_sizes(n, rule)
-    _checks.same_order(n, risk, "n and risk")
     risks = _inputs.risks(risk, len(sizes))
     labels = _inputs.arm_names(names, len(sizes))
     replications, generator = checked_replications(replications), _checks.generator(rng)

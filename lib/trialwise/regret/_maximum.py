@@ -153,21 +153,23 @@ def max_regret(
     True
     """
     rule = checked_rule(rule)
-    sizes = _inputs.arm_sizes(n, rule)
+    sizes, names = _inputs.arm_sizes(n, rule), _inputs.text_labels(n)
     ranges = _inputs.risk_ranges(risk_range, len(sizes))
     replications, generator = checked_replications(replications), _checks.generator(rng)
     if len(sizes) > 2:
         if grid is not None:
             raise InputError("grid is for two arms only. Leave it out, and the cube is searched.")
         found = Search(ManyArmDesign(sizes, rule), ranges).worst_risk()
-        loss = expected_loss(sizes, found, rule, replications=replications, rng=generator)
+        loss = expected_loss(
+            sizes, found, rule, names=names, replications=replications, rng=generator
+        )
         return MaxRegret(sizes, rule, loss.regret, loss.risk, None, ranges, None, loss.mcse, loss)
     if grid is None:
         worst = prove_maximum(TwoArmDesign.of(sizes, rule), ranges)
     else:
         grid = _checks.whole_number(grid, "grid", 2, LARGEST_GRID)
         worst = _worst_on_grid(sizes, rule, ranges, grid)
-    loss = expected_loss(sizes, worst.risk, rule)
+    loss = expected_loss(sizes, worst.risk, rule, names=names)
     return MaxRegret(
         sizes, rule, worst.regret, worst.risk, worst.upper_bound, ranges, grid, None, loss
     )

@@ -20,6 +20,8 @@ from trialwise.regret._proof import to_angle, to_risk
 SCATTERED = 256
 CLIMBS = 10
 FINE_DETAIL = 16
+CLOSE = 0.9
+POLISHED = 4
 
 Candidate = tuple[float, Floats]
 
@@ -115,18 +117,34 @@ class Search:
                 break
         return chosen
 
+    def _at_limits(self, scored: list[Candidate]) -> list[Floats]:
+        """For each kind of arm, the best candidate in which it leads and is at its lowest risk.
+
+        These can screen badly and still climb highest, because the others must move with them.
+        """
+        starts = []
+        for arm in self.kinds:
+            own = [c for c in scored if c[1][arm] == self.low[arm] == c[1].min() < c[1].max()]
+            starts += [max(own, key=lambda candidate: candidate[0])[1]] if own else []
+        return starts
+
     def worst_risk(self) -> Floats:
         with progress("Searching for the worst state", unit="climb") as bar:
             structured = [self._scored(angle) for angle in self._structured()]
             starts = self._promising(structured + [self._scored(a) for a in self._scattered()])
-            summits = []
+            limited, summits = self._at_limits(structured), []
+            starts += [a for a in limited if not any(a is other for other in starts)]
             for _, summit in in_threads(lambda angle: self.climb(angle, 0.6, 0.05), starts):
                 summits.append(summit)
                 bar.update()
             # A climb can be lured by a flaw in the screen, so the starts are judged again too.
             finalists = [*summits, *self._promising(structured)]
             judged = in_threads(lambda angle: self._scored(angle, FINE_DETAIL), finalists)
-            best = [angle for _, angle in sorted(judged, key=lambda candidate: -candidate[0])[:2]]
+            ranked = sorted(judged, key=lambda candidate: -candidate[0])
+            # The screen can misplace a summit, so close rivals elsewhere are polished as well.
+            close = [candidate for candidate in ranked if candidate[0] > CLOSE * ranked[0][0]]
+            best = [angle for _, angle in ranked[:2]]
+            best += [a for a in self._promising(close)[:POLISHED] if all(a is not b for b in best)]
             return self.risk(
                 max(in_threads(self.polish, best), key=lambda candidate: candidate[0])[1]
             )

@@ -12,8 +12,9 @@ from trialwise import _checks
 from trialwise._errors import InputError
 from trialwise._results import Result, points
 from trialwise.regret import _inputs
+from trialwise.regret._imbalance import surviving
 from trialwise.regret._loss import REPLICATIONS, simulation_note
-from trialwise.regret._maximum import max_regret
+from trialwise.regret._maximum import MaxRegret, max_regret
 from trialwise.regret._power import power_sample_size
 from trialwise.regret._rules import Rule, SignificanceTest, checked_rule, in_a_sentence
 from trialwise.regret._size_many import smallest_many_arm_trial
@@ -41,6 +42,8 @@ class SampleSize(Result):
         cannot differ by epsilon.
     conventional_risk
         The two risks that the power calculation tells apart.
+    imbalance, worst_n
+        As given, and the sizes of the arms at which `regret` occurs, or None with no imbalance.
     """
 
     epsilon: float
@@ -53,6 +56,8 @@ class SampleSize(Result):
     mcse: float | None
     conventional_n: tuple[int, ...] | None
     conventional_risk: tuple[float, ...] | None
+    imbalance: float = 0.0
+    worst_n: tuple[int, ...] | None = None
 
     _formats: ClassVar = {"near_optimal": ",", "conventional": ","}
 
@@ -74,6 +79,15 @@ class SampleSize(Result):
             f"{self.epsilon:g} of optimal {_inputs.describe_ranges(self.risk_range)}: its maximum "
             f"regret is {points(self.regret, 3)}. No smaller trial with this allocation is."
         )
+        if self.worst_n is None:
+            sentence += (
+                " Slightly unequal arms can miss the target: to allow for that, give imbalance."
+            )
+        else:
+            sentence += (
+                f" This allows for an imbalance of {100 * self.imbalance:g}%, and the maximum is "
+                f"with {_inputs.describe_sizes(self.worst_n)}."
+            )
         if len(self.n) > 2:
             note = simulation_note(self.mcse, REPLICATIONS)
             return f"{sentence} The maximum comes from a search, not a proof.{note}"
@@ -104,14 +118,15 @@ def sample_size(
     *,
     risk_range: _inputs.RangeArgument = None,
     power_for: Iterable[float] | None = None,
+    imbalance: float = 0.0,
     rng: _checks.Seed = 0,
 ) -> SampleSize:
     """The smallest trial after which a rule's maximum regret is at most epsilon.
 
     Every smaller trial with the same allocation is shown to fail. Maximum regret is saw-toothed
-    in trial size, so a slightly *larger* trial can fail too: check it with `max_regret`. With more
-    than two arms, the answer is the first trial in which the search of `max_regret` finds no
-    state above epsilon.
+    in trial size, so a slightly *larger* trial can fail too, above all if its arms are not quite
+    equal: see `imbalance`. With more than two arms, the answer is the first trial in which the
+    search of `max_regret` finds no state above epsilon.
 
     Parameters
     ----------
@@ -128,6 +143,10 @@ def sample_size(
         The two risks, control first, for the conventional calculation shown alongside. The
         default is a benefit of epsilon, at the risks in range where it is hardest to detect. For
         two arms only.
+    imbalance
+        The share of the smallest arm, such as 0.05, by which one arm may fall short and another
+        run over, with the total as planned or one more. With two arms every such split is proved
+        to meet epsilon. With more, the smallest and largest departures are searched.
     rng
         A seed or Generator, used only where `expected_loss` has to simulate.
 
@@ -137,6 +156,8 @@ def sample_size(
     >>> size = regret.sample_size(0.01, regret.EmpiricalSuccess(), power_for=(0.25, 0.20))
     >>> size.n, size.conventional_n
     ((145, 145), (1094, 1094))
+    >>> regret.sample_size(0.01, regret.EmpiricalSuccess(), imbalance=0.05).n
+    (159, 159)
     """
     epsilon = _checks.probability(epsilon, "epsilon", ends=False)
     rule = checked_rule(rule)
@@ -145,26 +166,29 @@ def sample_size(
 
     _inputs.check_level(rule, len(ratio))
     seed = int(_checks.generator(rng).integers(2**63))
+    imbalance = _checks.probability(imbalance, "imbalance")
+    if imbalance > 0.5:
+        raise InputError(f"imbalance must be at most 0.5, not {imbalance:g}.")
+
+    test, conventional = _test_of(rule), None
+    contrast: tuple[float, ...] | None = None
     if len(ratio) > 2:
         if power_for is not None:
             raise InputError("power_for is for two arms only. Leave it out.")
         n = smallest_many_arm_trial(epsilon, rule, ratio, ranges, REPLICATIONS, seed)
-        found = max_regret(n, rule, risk_range=ranges, rng=seed)
-        return SampleSize(
-            epsilon, rule, ranges, n, found.regret, found.risk, None, found.mcse, None, None
-        )
-
-    test, conventional = _test_of(rule), None
-    contrast: tuple[float, ...] | None
-    if power_for is not None:
-        contrast = _inputs.risks(power_for, 2, "power_for")
     else:
-        contrast = _hardest_to_detect(epsilon, ranges) if test.alpha / test.sides < 0.8 else None
-    if contrast is not None:
-        conventional = power_sample_size(contrast, 0.8, test.alpha, test.sides, ratio)
+        if power_for is not None:
+            contrast = _inputs.risks(power_for, 2, "power_for")
+        elif test.alpha / test.sides < 0.8:
+            contrast = _hardest_to_detect(epsilon, ranges)
+        if contrast is not None:
+            conventional = power_sample_size(contrast, 0.8, test.alpha, test.sides, ratio)
+        n = smallest_two_arm_trial(epsilon, rule, ratio, ranges)
 
-    n = smallest_two_arm_trial(epsilon, rule, ratio, ranges)
-    worst = max_regret(n, rule, risk_range=ranges)
+    def worst_of(sizes: _inputs.Sizes) -> MaxRegret:
+        return max_regret(sizes, rule, risk_range=ranges, rng=seed)
+
+    n, worst = surviving(n, ratio, imbalance, epsilon, worst_of) if imbalance else (n, worst_of(n))
     return SampleSize(
         epsilon,
         rule,
@@ -176,4 +200,6 @@ def sample_size(
         worst.mcse,
         conventional,
         contrast,
+        imbalance,
+        worst.n if imbalance else None,
     )

@@ -2,20 +2,22 @@
 
 from collections.abc import Iterable
 from dataclasses import dataclass
-from typing import ClassVar
+from typing import Any, ClassVar
 
 import numpy as np
 import pandas as pd
 
 from trialwise import _checks
 from trialwise._arrays import Floats
-from trialwise._errors import InputError
+from trialwise._errors import InputError, doubt
 from trialwise._results import Result, points
 from trialwise.regret import _inputs
 from trialwise.regret._binomial import window
 from trialwise.regret._loss import expected_loss
 from trialwise.regret._rules import Rule, checked_rule, in_a_sentence
 from trialwise.regret._two_arm import TwoArmDesign, regret_of
+
+MOST_UNEVEN = 0.05  # Between subgroups, in the share of patients on the new treatment.
 
 
 @dataclass(frozen=True, repr=False)
@@ -34,6 +36,8 @@ class SubgroupLoss(Result):
         That chance when one choice is made from the whole trial.
     by_subgroup, pooled
         The expected loss of each way of choosing, averaged over future patients.
+    notes
+        Any reasons for doubt, in words.
     """
 
     n: tuple[tuple[int, ...], ...]
@@ -45,6 +49,7 @@ class SubgroupLoss(Result):
     new_prescribed_pooled: float
     by_subgroup: float
     pooled: float
+    notes: tuple[str, ...] = ()
 
     _formats: ClassVar = {
         "population": ".1%",
@@ -71,7 +76,7 @@ class SubgroupLoss(Result):
             f"At these true risks {in_a_sentence(self.rule)} has an expected loss of "
             f"{points(self.by_subgroup)} if applied within each subgroup, and "
             f"{100 * self.pooled:.2f} if applied once to the pooled trial. Lower is better."
-        )
+        ) + "".join(f" {note}" for note in self.notes)
 
 
 def _total_events(n: Iterable[int], risk: Iterable[float]) -> tuple[int, Floats]:
@@ -90,6 +95,22 @@ def _pooled_share(n: list[_inputs.Sizes], risk: list[tuple[float, ...]], rule: R
     cutoffs = TwoArmDesign.of(totals, rule).cutoffs[first0 : first0 + len(control)]
     below = np.concatenate([[0], new.cumsum()])
     return min(float(control @ below[np.clip(cutoffs - first1, 0, len(new))].mean(axis=1)), 1.0)
+
+
+def _aligned(n: object, other: Any, name: str) -> Any:
+    """A labelled table or Series, with its rows and columns in the order of `n`'s."""
+    if not (isinstance(n, pd.DataFrame) and isinstance(other, pd.DataFrame | pd.Series)):
+        return other
+    if not (n.index.equals(other.index) or len(n) != len(other)):
+        if n.index.is_unique and set(n.index) == set(other.index):
+            other = other.loc[n.index]
+        elif not any(isinstance(part.index, pd.RangeIndex) for part in (n, other)):
+            raise InputError(
+                f"n has the subgroups {list(n.index)} and {name} has {list(other.index)}. Label "
+                "them alike."
+            )
+    same_arms = isinstance(other, pd.DataFrame) and set(n.columns) == set(other.columns)
+    return other[n.columns] if same_arms and n.columns.is_unique else other
 
 
 def _population(given: object, n: list[_inputs.Sizes]) -> Floats:
@@ -116,18 +137,19 @@ def subgroup_loss(
     """The exact expected loss of choosing by subgroup, and of pooling, after a two-arm trial.
 
     Pooling adds up each arm's patients and events, which is fair only if the subgroups were
-    randomised in the same ratio.
+    randomised in the same ratio. The result warns if they were not.
 
     Parameters
     ----------
     n, risk
-        For each subgroup, the patients and the true risks in its two arms, control first.
+        For each subgroup, the patients and the true risks in its two arms, control first. Two
+        pandas tables are matched by their labels.
     rule
         `EmpiricalSuccess` or `SignificanceTest`.
     population
         Each subgroup's share of future patients. The default is its share of the trial.
     names
-        What to call the subgroups when the result is shown.
+        What to call the subgroups when the result is shown. By default, a table's own labels.
 
     Examples
     --------
@@ -138,6 +160,10 @@ def subgroup_loss(
     (0.001, 0.05)
     """
     rule, wanted = checked_rule(rule), "a list with one (control, new) pair for each subgroup"
+    risk, population = _aligned(n, risk, "risk"), _aligned(n, population, "population")
+    indexes = [table.index for table in (n, risk) if isinstance(table, pd.DataFrame)]
+    if names is None:
+        names = next((index for index in indexes if index.dtype.kind not in "iu"), None)
     pairs = [
         _checks.sequence(
             table.to_numpy() if isinstance(table, pd.DataFrame) else table, name, wanted
@@ -163,6 +189,15 @@ def subgroup_loss(
     separate = [expected_loss(size, own, rule) for size, own in zip(sizes, risks, strict=True)]
     pooled_share = _pooled_share(sizes, risks, rule)
     control, new = np.transpose(risks)
+    allocated, notes = [size[1] / sum(size) for size in sizes], []
+    if np.ptp(allocated) > MOST_UNEVEN + 1e-9:
+        notes.append(
+            doubt(
+                f"The subgroups give the new treatment to from {min(allocated):.0%} to "
+                f"{max(allocated):.0%} of their patients, so the pooled comparison is confounded: "
+                "it mixes the treatment's effect with the differences between subgroups."
+            )
+        )
     return SubgroupLoss(
         tuple(sizes),
         tuple(risks),
@@ -173,4 +208,5 @@ def subgroup_loss(
         pooled_share,
         float(shares @ [loss.regret for loss in separate]),
         float(shares @ regret_of(control, new, np.array(pooled_share))),
+        tuple(notes),
     )

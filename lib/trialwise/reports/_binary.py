@@ -14,6 +14,8 @@ from trialwise import _checks, _columns, regret, style
 from trialwise._results import listed
 from trialwise.reports._arms import checked_arms
 from trialwise.reports._report import Picture, Report, Section, assemble, if_possible
+from trialwise.summaries._intervals import UNKNOWN
+from trialwise.summaries._shares import share_difference, share_interval
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -34,16 +36,14 @@ def _plot_risks(risks: pd.DataFrame) -> Axes:
 
 
 def _risks(counts: pd.DataFrame, event: str) -> Section:
-    from statsmodels.stats.proportion import confint_proportions_2indep, proportion_confint
-
-    n, x = counts["patients"].to_numpy(), counts["events"].to_numpy()
-    risks = counts.assign(risk=x / n)
-    risks["low"], risks["high"] = proportion_confint(x, n, method="wilson")
-    risks["difference"] = x / n - x[0] / n[0]
-    risks["difference_low"], risks["difference_high"] = confint_proportions_2indep(
-        x, n, x[0], n[0], method="newcomb"
-    )
-    risks.iloc[0, -3:] = np.nan
+    arms = [(events / n, float(n)) for n, events in counts[["patients", "events"]].to_numpy()]
+    own = [share_interval(*arm, 0.95) for arm in arms]
+    apart = [UNKNOWN, *(share_difference(arms[0], arm, 0.95) for arm in arms[1:])]
+    risks = counts.copy()
+    risks[["risk", "low", "high"]] = [(e.value, e.low, e.high) for e in own]
+    risks[["difference", "difference_low", "difference_high"]] = [
+        (e.value, e.low, e.high) for e in apart
+    ]
     gaps = [
         f"{100 * d:z.1f} ({100 * a:z.1f} to {100 * b:z.1f})"
         for d, a, b in risks.to_numpy()[1:, -3:]
@@ -59,7 +59,8 @@ def _risks(counts: pd.DataFrame, event: str) -> Section:
     )
     text = (
         f"{'Lower' if event == 'bad' else 'Higher'} is better. The 95% intervals are Wilson's for "
-        "each arm and Newcombe's for each difference, with no allowance for several comparisons."
+        "each arm, or exact if its counts are small, and Newcombe's for each difference, with no "
+        "allowance for several comparisons."
     )
     picture = Picture.of(partial(_plot_risks, risks), "Each arm's risk, with its 95% interval")
     return Section("Risk in each arm", text, shown, risks, picture)

@@ -1,7 +1,6 @@
 """The reports for ordinal outcomes, times, recurrent events and personal lists."""
 
 from collections.abc import Hashable, Iterable, Iterator, Mapping
-from dataclasses import replace
 from functools import partial
 from typing import Any
 
@@ -9,6 +8,7 @@ import pandas as pd
 
 from trialwise import _checks, _columns, medians, summaries
 from trialwise._results import listed
+from trialwise._strata import Columns
 from trialwise.reports._arms import checked_arms
 from trialwise.reports._report import Picture, Report, Section, assemble, if_possible
 
@@ -50,14 +50,15 @@ def ordinal(
     order: Iterable[Hashable],
     arm: str,
     control: Hashable,
-    stratum: str | None = None,
+    stratum: Columns = None,
+    pool: bool = False,
     title: str = "An ordinal outcome",
 ) -> Report:
     """The summaries of chapter 8, for each treated arm against the control.
 
     Parameters
     ----------
-    data, outcome, order, arm, control, stratum
+    data, outcome, order, arm, control, stratum, pool
         As in `trialwise.summaries.ordinal_rows`. The order runs from worst to best.
     title
         The report's heading.
@@ -81,27 +82,12 @@ def ordinal(
     def sections() -> Iterator[Section]:
         table, first = checked_arms(data, arm, control)
         for name, rows in _pairs(table, arm, first):
-            result = summaries.ordinal_rows(rows, **settings | {"control": first})
+            result = summaries.ordinal_rows(rows, **settings | {"control": first}, pool=pool)
             picture = Picture.of(result.plot, "Stacked bars of the categories in each arm")
             yield Section.of(f"The whole scale: {name}", result, picture)
             yield _cuts(f"Each cut: {name}", result)
 
     return assemble(title, data, settings, sections())
-
-
-def _worded(result: summaries.Comparison, event_is: str) -> summaries.Comparison:
-    """The summaries speak of survival and allow for either kind of event. A report knows which."""
-    wording = result._wording
-    if event_is == "bad":
-        return replace(result, _wording=wording._replace(direction="Higher is better."))
-    subject = wording.subject.replace("Survival", "The share still waiting").replace(
-        "survival", "wait"
-    )
-    measure = wording.measure.replace("survival", "still waiting")
-    return replace(
-        result,
-        _wording=wording._replace(measure=measure, subject=subject, direction="Lower is better."),
-    )
 
 
 def survival(
@@ -112,7 +98,8 @@ def survival(
     arm: str,
     control: Hashable,
     tau: float,
-    stratum: str | None = None,
+    stratum: Columns = None,
+    pool: bool = False,
     event_is: str = "bad",
     title: str = "A time to an event",
 ) -> Report:
@@ -120,8 +107,8 @@ def survival(
 
     Parameters
     ----------
-    data, time, event, arm, control, tau, stratum
-        As in `trialwise.summaries.rmst`. Only the restricted mean uses the stratum.
+    data, time, event, arm, control, tau, stratum, pool
+        As in `trialwise.summaries.rmst`. The medians and the bounds do not use the strata.
     event_is
         ``"bad"``, as for death, or ``"good"``, as for recovery. It changes only the wording.
     title
@@ -141,18 +128,12 @@ def survival(
 
     def sections() -> Iterator[Section]:
         table, first = checked_arms(data, arm, control)
-        given = columns | {"control": first}
-        mean = summaries.rmst(table, **given, tau=tau, stratum=stratum)
-
-        def curves() -> Any:
-            ax = mean.plot()
-            ax.set_ylabel("Survival" if event_is == "bad" else "Still waiting")
-            return ax
+        given: dict[str, Any] = columns | {"control": first, "event_is": event_is}
+        strata: dict[str, Any] = {"stratum": stratum, "pool": pool}
+        mean = summaries.rmst(table, **given, **strata, tau=tau)
 
         def at_horizon(heading: str) -> Section:
-            return Section.of(
-                heading, _worded(summaries.landmark(table, **given, at=tau), event_is)
-            )
+            return Section.of(heading, summaries.landmark(table, **given, **strata, at=tau))
 
         def individual(name: Hashable, heading: str) -> Section:
             arms = medians.read_arms(
@@ -160,10 +141,10 @@ def survival(
             )
             return Section.of(heading, medians.effect_bounds(*arms))
 
-        picture = Picture.of(curves, "Kaplan–Meier curves, with the numbers at risk")
-        yield Section.of("Restricted mean", _worded(mean, event_is), picture)
+        picture = Picture.of(mean.plot, "Kaplan–Meier curves, with the numbers at risk")
+        yield Section.of("Restricted mean", mean, picture)
         yield if_possible("At the horizon", at_horizon)
-        yield Section.of("Medians", _worded(summaries.median_survival(table, **given), event_is))
+        yield Section.of("Medians", summaries.median_survival(table, **given))
         for name in mean.difference:
             yield if_possible(f"The median individual effect: {name}", partial(individual, name))
 
@@ -179,6 +160,8 @@ def recurrent(
     arm: str,
     control: Hashable,
     tau: float,
+    stratum: Columns = None,
+    pool: bool = False,
     codes: Mapping[Any, str] | None = None,
     unclosed: str = "refuse",
     rng: _checks.Seed = 0,
@@ -188,7 +171,7 @@ def recurrent(
 
     Parameters
     ----------
-    data, patient, time, status, arm, control, tau, codes, unclosed, rng
+    data, patient, time, status, arm, control, tau, stratum, pool, codes, unclosed, rng
         As in `trialwise.summaries.recurrent`.
     title
         The report's heading.
@@ -208,13 +191,14 @@ def recurrent(
         "arm": arm,
         "control": control,
         "tau": tau,
+        "stratum": stratum,
         "codes": codes,
     }
 
     def sections() -> Iterator[Section]:
         table, first = checked_arms(data, arm, control)
         result = summaries.recurrent(
-            table, **settings | {"control": first}, unclosed=unclosed, rng=rng
+            table, **settings | {"control": first}, pool=pool, unclosed=unclosed, rng=rng
         )
         picture = Picture.of(result.plot, "The mean number of events per patient over time")
         yield Section.of("Events", result, picture, RECURRENT_TERMS)
@@ -235,6 +219,8 @@ def practical(
     pattern: str,
     treatment: str,
     outcome: str,
+    stratum: Columns = None,
+    pool: bool = False,
     event: str = "bad",
     separation: str = "keep",
     rng: _checks.Seed = 0,
@@ -244,7 +230,7 @@ def practical(
 
     Parameters
     ----------
-    data, pattern, treatment, outcome, event, separation
+    data, pattern, treatment, outcome, stratum, pool, event, separation
         As in `trialwise.practical.analyse`.
     rng
         A seed or Generator, for the chances of each rank.
@@ -265,12 +251,13 @@ def practical(
         "pattern": pattern,
         "treatment": treatment,
         "outcome": outcome,
+        "stratum": stratum,
         "event": event,
         "separation": separation,
     }
 
     def sections() -> Iterator[Section]:
-        fit = analyse(data, **settings)
+        fit = analyse(data, **settings, pool=pool)
         yield Section.of(
             "Each treatment against the first",
             fit,

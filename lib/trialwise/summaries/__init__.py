@@ -5,7 +5,8 @@ for a report, beside the model-based figure that it replaces. Contrasts are trea
 over, control.
 """
 
-from trialwise.summaries._landmarks import MedianSurvival, landmark, median_survival
+from trialwise.summaries._landmarks import landmark
+from trialwise.summaries._median import MedianSurvival, median_survival
 from trialwise.summaries._ordinal import Ordinal, Response, ordinal
 from trialwise.summaries._ordinal_rows import benefit_risk, ordinal_rows
 from trialwise.summaries._power import Hazards, SurvivalPlan, survival_power, survival_sample_size

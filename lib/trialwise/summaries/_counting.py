@@ -50,7 +50,10 @@ class Histories:
         return self._weighted_count(self.tau - self.life.times)
 
     def event_free(self, first_events: int) -> tuple[float, Floats]:
-        """The restricted means to death, and to each of the first events or death, summed."""
+        """The restricted means to death, and to each of the first events or death, summed.
+
+        It is NaN if one of those curves stops short of the horizon.
+        """
         life = self.life
         number = np.arange(len(self.patient)) - np.searchsorted(self.patient, self.patient)
         seen = min(first_events, int(number.max(initial=-1)) + 1)
@@ -64,3 +67,9 @@ class Histories:
             total += area if curve.reach >= self.tau else math.nan
             influence = influence + part
         return float(total), np.asarray(influence if math.isfinite(total) else influence * math.nan)
+
+    def estimates(self, first_events: int) -> tuple[Floats, Floats]:
+        """The mean count, its area, time alive and event-free time, with a column of influences."""
+        parts = [self.mean_count(), self.area(), self.life.area(self.tau)]
+        parts.append(self.event_free(first_events))
+        return np.array([value for value, _ in parts]), np.column_stack([own for _, own in parts])

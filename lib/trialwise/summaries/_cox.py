@@ -6,7 +6,6 @@ loops over the patients in Python, and is tens of times slower.
 
 import math
 from collections.abc import Hashable, Sequence
-from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -14,40 +13,37 @@ from scipy.optimize import brentq
 
 from trialwise._arrays import Floats, Integers
 from trialwise._results import Estimate
-from trialwise.summaries._curve import Curve, quotient
-from trialwise.summaries._intervals import UNKNOWN, from_log, two_sided
+from trialwise._strata import LEFT_OUT
+from trialwise.summaries._conditional import Tables
+from trialwise.summaries._intervals import UNKNOWN, from_log
+
+AMPLE_INFORMATION = 10  # As from 40 deaths in equal arms.
 
 
-class DeathTable(NamedTuple):
-    """One column for each time of death in each stratum; the control's row is first."""
-
-    at_risk: Floats
-    deaths: Floats
+class DeathTable(Tables):
+    """One column for each time of death in each stratum, with the patients then at risk."""
 
     def log_rank_p(self) -> float:
-        everyone, died = self.at_risk.sum(axis=0), self.deaths.sum(axis=0)
-        share = self.at_risk[1] / everyone
-        variance = (died * share * (1 - share) * quotient(everyone - died, everyone - 1)).sum()
-        excess = (self.deaths[1] - died * share).sum()
-        return two_sided(excess / math.sqrt(variance)) if variance > 0 else math.nan
+        return self.p_value(AMPLE_INFORMATION)
 
     def hazard_ratio(self, level: float) -> Estimate:
         """By Efron's partial likelihood, which peaks only if each arm has a death to compare."""
-        if not (self.deaths * self.at_risk[::-1]).sum(axis=1).all():
+        if not (self.events * self.patients[::-1]).sum(axis=1).all():
             return UNKNOWN
-        tied = self.deaths.sum(axis=0).astype(np.int64)
+        tied = self.events.sum(axis=0).astype(np.int64)
         column = np.repeat(np.arange(len(tied)), tied)
         gone = (np.arange(len(column)) - (np.cumsum(tied) - tied)[column]) / tied[column]
-        control, treated = self.at_risk[:, column] - gone * self.deaths[:, column]
+        control, treated = self.patients[:, column] - gone * self.events[:, column]
 
         def shares(log_ratio: float) -> Floats:
             weighted = treated * math.exp(log_ratio)
             return np.asarray(weighted / (control + weighted))
 
-        observed = self.deaths[1].sum()
+        observed = self.events[1].sum()
         best = brentq(lambda log_ratio: observed - shares(log_ratio).sum(), -40, 40, xtol=1e-12)
         share = shares(best)
-        return from_log(best, 1 / (share * (1 - share)).sum(), level)
+        usual = from_log(best, 1 / (share * (1 - share)).sum(), level)
+        return self.widened(usual, level, AMPLE_INFORMATION)
 
 
 def death_tables(
@@ -59,15 +55,18 @@ def death_tables(
 ) -> dict[Hashable, DeathTable]:
     """Each treated arm's table, from its own patients and the control's."""
     layer = np.zeros_like(arm) if stratum is None else stratum
+    distinct, rank = np.unique(time, return_inverse=True)
+    # Sorting by this key lines the strata up one after another, each in order of time.
+    key = layer * len(distinct) + rank
+    arms = [(arm == code) & (layer != LEFT_OUT) for code in range(len(labels))]
     tables = {}
-    for code, label in enumerate(labels[1:], 1):
-        parts = []
-        for value in range(layer.max() + 1):
-            rows = (layer == value) & ((arm == 0) | (arm == code))
-            grid, place = np.unique(time[rows], return_inverse=True)
-            sides = [arm[rows] == side for side in (0, code)]
-            curves = [Curve.on_grid(grid, place[side], event[rows][side]) for side in sides]
-            counts = np.array([[c.at_risk for c in curves], [c.deaths for c in curves]])
-            parts.append(counts[:, :, counts[1].any(axis=0)])
-        tables[label] = DeathTable(*np.concatenate(parts, axis=2))
+    for label, treated in zip(labels[1:], arms[1:], strict=True):
+        moments = np.unique(key[event & (arms[0] | treated)])
+        stratum_ends = (moments // len(distinct) + 1) * len(distinct)
+        at_risk, deaths = [], []
+        for side in (arms[0], treated):
+            everyone, died = np.sort(key[side]), np.sort(key[side & event])
+            at_risk.append(everyone.searchsorted(stratum_ends) - everyone.searchsorted(moments))
+            deaths.append(died.searchsorted(moments + 1) - died.searchsorted(moments))
+        tables[label] = DeathTable(np.array(at_risk, dtype=float), np.array(deaths, dtype=float))
     return tables

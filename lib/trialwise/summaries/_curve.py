@@ -20,6 +20,12 @@ def quotient(top: ArrayLike, bottom: Floats) -> Floats:
     return np.asarray(np.divide(top, bottom, out=np.zeros(bottom.shape), where=bottom > 0))
 
 
+def reach(time: Floats, event: NDArray[np.bool_]) -> float:
+    """How far a sample's curve can be drawn: for ever, if it falls to zero."""
+    last = time.max()
+    return np.inf if event[time == last].all() else float(last)
+
+
 @dataclass(frozen=True, eq=False)
 class Curve:
     """A sample on a grid of times. At a tie, deaths come before censoring."""
@@ -45,9 +51,7 @@ class Curve:
 
     @property
     def reach(self) -> float:
-        """How far the curve is known: for ever, once it has fallen to zero."""
-        last = self.place.max()
-        return np.inf if self.deaths[last] == self.at_risk[last] else float(self.times[last])
+        return reach(self.times[self.place], self.event)
 
     def height(self, at: ArrayLike) -> Floats:
         passed = np.searchsorted(self.times, np.asarray(at), side="right")
@@ -72,15 +76,22 @@ class Curve:
         later = from_end(self.survival * np.diff(edges))
         return float(edges[0] + later[0]), self.compensated(later)
 
-    def areas(self, taus: Floats) -> tuple[Floats, Floats]:
-        """The area and its variance at many horizons, in one pass."""
-        edges, heights = np.append(0.0, self.times), np.append(1.0, self.survival)
-        so_far = np.append(0.0, np.cumsum(heights[:-1] * np.diff(edges)))
-        at = np.searchsorted(self.times, taus)
-        area = so_far[at] + heights[at] * (taus - edges[at])
-        weight = np.append(0.0, self.greenwood())
-        s0, s1, s2 = (np.cumsum(weight * so_far**power)[at] for power in range(3))
-        return area, np.maximum(area**2 * s0 - 2 * area * s1 + s2, 0)
+    def chance(self, at: float) -> tuple[float, Floats]:
+        """The chance of outliving `at`, with influences as for `area`."""
+        height = float(self.height(at))
+        return height, self.compensated(np.where(self.times <= at, height, 0.0))
+
+    def followed(self, tau: float, *, at_the_end: bool = False) -> float:
+        """The share of the sample that an estimate up to `tau` rests on, at its thinnest.
+
+        After censoring, each patient stands for several. For an area or a count, that matters
+        less as `tau` nears; for a height, `at_the_end`, it matters in full.
+        """
+        stands_for = quotient(np.append(1.0, self.survival[:-1]), self.at_risk)
+        # Those at risk at one time have stood for as many ever since the time before.
+        since = np.append(0.0, self.times[:-1])
+        matters = (since < tau) * (1 if at_the_end else 1 - since / tau)
+        return float(1 / (self.at_risk[0] * (stands_for * matters).max()))
 
 
 def refuse_beyond(reaches: dict[Hashable, float], time: float, name: str) -> None:

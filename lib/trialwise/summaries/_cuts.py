@@ -1,14 +1,20 @@
 """An ordinal scale split in two, at each place in turn."""
 
 import math
+from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
 
 from trialwise._arrays import Floats
 from trialwise._results import Estimate
-from trialwise.summaries._intervals import UNKNOWN, from_log, square_and_add, two_sided, wilson
-from trialwise.summaries._ranks import stratum_weights
+from trialwise.summaries._conditional import Tables
+from trialwise.summaries._intervals import UNKNOWN, from_log
+from trialwise.summaries._means import Pair
+from trialwise.summaries._pairs import table_baseline
+from trialwise.summaries._shares import share_difference, share_of
+
+AMPLE_INFORMATION = 3  # As from about five expected patients in every cell.
 
 
 class Cut(NamedTuple):
@@ -16,15 +22,6 @@ class Cut(NamedTuple):
     treated: Estimate
     difference: Estimate
     odds_ratio: Estimate
-
-
-def _share(good: Floats, n: Floats, weights: Floats, level: float) -> Estimate:
-    """A weighted proportion, with Wilson's interval at the sample size of equal precision."""
-    shares = good / n
-    share = float(weights @ shares)
-    variance = weights**2 @ (shares * (1 - shares) / n)
-    size = share * (1 - share) / variance if variance > 0 else 1 / (weights**2 @ (1 / n))
-    return wilson(share, float(size), level)
 
 
 def _odds_ratio(good: Floats, bad: Floats, level: float) -> Estimate:
@@ -36,14 +33,32 @@ def _odds_ratio(good: Floats, bad: Floats, level: float) -> Estimate:
     return from_log(pooled.logodds_pooled, pooled.logodds_pooled_se**2, level)
 
 
+def _with_satos_variance(pair: Pair, good: Floats, n: Floats) -> Pair:
+    """Right for a few large strata and for many small ones alike."""
+    (x0, x1), (n0, n1), both = good.T, n.T, n.sum(axis=1)
+    slope = ((n1**2 * x0 - n0**2 * x1 + n0 * n1 * (n0 - n1) / 2) / both**2).sum()
+    rest = ((x1 * (n0 - x0) + x0 * (n1 - x1)) / (2 * both)).sum()
+    variance = (pair.gap * slope + rest) / (n0 * n1 / both).sum() ** 2
+    return replace(pair, covariance=(pair.control.variance + pair.treated.variance - variance) / 2)
+
+
 def cut_at(table: Floats, first_good: int, level: float) -> Cut:
     """Newcombe's difference and Woolf's odds ratio; with strata, Mantel and Haenszel's."""
     n, good = table.sum(axis=2), table[:, :, first_good:].sum(axis=2)
-    weights = stratum_weights(table)
-    control, treated = (_share(good[:, arm], n[:, arm], weights, level) for arm in (0, 1))
-    gap = square_and_add(control, treated)
-    pooled = good.sum(axis=1) / n.sum(axis=1)
-    null_variance = weights**2 @ (pooled * (1 - pooled) * (1 / n).sum(axis=1))
-    p_value = two_sided(gap.value / math.sqrt(null_variance)) if null_variance > 0 else math.nan
-    difference = Estimate(gap.value, gap.se, gap.low, gap.high, p_value)
-    return Cut(control, treated, difference, _odds_ratio(good, n - good, level))
+    split = np.stack([n - good, good], axis=2)
+    outcome = np.indices(split.shape)[2].ravel().astype(float)
+    means, tables = table_baseline(split).means(outcome, [(0, 1)] * 2), Tables(n.T, good.T)
+    if len(table) == 1:
+        control, treated = ((float(x / size), float(size)) for x, size in np.c_[good[0], n[0]])
+        gap = share_difference(control, treated, level)
+        pearson = tables.information * (1 - 1 / n.sum())
+        p_value = tables.p_value(AMPLE_INFORMATION, pearson)
+    else:
+        gap = _with_satos_variance(means.pair(), good, n).difference(level)
+        p_value = tables.p_value(AMPLE_INFORMATION)
+    return Cut(
+        share_of(means.arms[0], level),
+        share_of(means.arms[1], level),
+        replace(gap, p_value=p_value) if not math.isnan(gap.low) else gap,
+        tables.widened(_odds_ratio(good, n - good, level), level, AMPLE_INFORMATION),
+    )

@@ -4,15 +4,17 @@ from collections.abc import Mapping
 
 import numpy as np
 import pandas as pd
+from scipy.optimize import isotonic_regression
 
 from trialwise import _checks
 from trialwise._arrays import Floats
-from trialwise._errors import InputError
-from trialwise.summaries._summary import counted, doubt
+from trialwise._errors import InputError, doubt
+from trialwise._results import counted
 
 MOST_PATIENTS = 10_000_000
 MOST_POINTS = 50_000
 SIDEWAYS_SLIP = 0.005  # As a share of the time axis.
+MOST_SLIPS = 2  # More rises than this are noise in every point.
 
 
 def _numbers(values: object, name: str) -> Floats:
@@ -48,7 +50,8 @@ def tidy_points(
         repairs.append("The points were put in order of time.")
 
     order = np.lexsort((-height, time))
-    time, height = np.maximum(time[order], 0), np.clip(height[order], 0, 1)
+    time, clicked = np.maximum(time[order], 0), height[order]
+    height = np.clip(clicked, 0, 1)
     if height[0] < 0.5 and (time[0] <= SIDEWAYS_SLIP * time[-1] or height[-1] > height[0]):
         raise InputError(
             f"The curve starts at {height[0]:.1%}, and survival starts at 100%. If the figure "
@@ -58,7 +61,10 @@ def tidy_points(
     # The top of a step, clicked a little to the right of its foot, is not a rise.
     clearly_earlier = np.searchsorted(time, time - SIDEWAYS_SLIP * time[-1])
     rise = height - np.append(1.0, lowest)[clearly_earlier]
-    if crooked := int(((height > lowest) & (rise <= 1e-12)).sum()):
+    rises = int((rise > 1e-12).sum())
+    noise = rise.max() if rises > MOST_SLIPS else 0
+    upright = (height > lowest + noise) & (rise <= 1e-12)
+    if crooked := int(upright.sum()):
         repairs.append(f"Straightened {counted(crooked, 'point')} on the upright of a step.")
     if rise.max() > tolerance + 1e-12:
         raise InputError(
@@ -66,14 +72,31 @@ def tidy_points(
             "slip of the hand. Check that point and the one before. If the figure shows the share "
             "who have had the event, subtract it from 100%."
         )
-    if rises := int((rise > 1e-12).sum()):
+    if rises:
         repairs.append(
             doubt(f"Levelled {counted(rises, 'rise')} in the curve, of at most {rise.max():.1%}.")
         )
     foot = np.append(np.diff(time) > 0, True)
     if not foot.all():
         repairs.append("Where a time was repeated, the lowest point was kept.")
-    return time[foot], lowest[foot], repairs
+    if not noise:
+        return time[foot], lowest[foot], repairs
+    # A running minimum would follow the lower edge of the noise, and invent events.
+    noisy = np.where(upright, lowest, clicked)[foot]
+    noisy[-1] += noise / 2 * (height[-1] > 0)  # Nothing comes after the last point to hold it up.
+    level = isotonic_regression(noisy, increasing=False).x
+    return time[foot], np.clip(level, 0, 1).round(12), repairs
+
+
+def on_the_marks(time: Floats, height: Floats, marks: list[float]) -> tuple[Floats, Floats]:
+    """With the points that fall just short of a time in the risk table moved onto it.
+
+    Those who die on day 7 are still at risk on day 7, so a step drawn at 6.98 belongs after it.
+    """
+    following = np.append(marks, np.inf)[np.searchsorted(marks, time)]
+    moved = np.where(following - time <= SIDEWAYS_SLIP * time[-1], following, time)
+    foot = np.append(np.diff(moved) > 0, True)
+    return moved[foot], height[foot]
 
 
 def risk_table(at_risk: object, n: object) -> dict[float, int]:

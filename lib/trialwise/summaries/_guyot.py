@@ -1,10 +1,11 @@
 """Guyot's inversion of a Kaplan–Meier curve, with bisection so that it always ends."""
 
 from bisect import bisect_left
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import NamedTuple
 
 import numpy as np
+from scipy.optimize import brentq
 
 from trialwise._arrays import Floats
 
@@ -26,17 +27,37 @@ class Interval:
     targets: Floats
     patients: int
     height: float
+    evenly: bool = True
+
+    def _censorings(self, count: int) -> Floats:
+        """Evenly in time; or else at a steady rate among those left, which suits a curve that
+        falls so low that few are."""
+        if self.evenly or not count:
+            return np.linspace(self.start, self.stop, count + 2)[1:-1]
+        edges = np.concatenate([[self.start], self.times, [self.stop]])
+        alive = np.minimum(np.append(1, self.targets / self.height), 1)
+
+        def lost(rate: float) -> Floats:
+            followed = np.exp(-rate * (edges - self.start) / (self.stop - self.start))
+            return np.append(0.0, self.patients * np.cumsum(-np.diff(followed) * alive))
+
+        rate = brentq(lambda rate: lost(rate)[-1] - count, 0, 50) if lost(50)[-1] > count else 50
+        shares = lost(rate)
+        return np.asarray(np.interp((np.arange(count) + 0.5) / count * shares[-1], shares, edges))
 
     def sweep(self, censorings: int, most_deaths: int | None = None) -> Outcome:
-        """The deaths that best follow the curve, given censoring spread evenly."""
-        censored = np.linspace(self.start, self.stop, censorings + 2)[1:-1]
+        """The deaths that best follow the curve, given this many censorings."""
+        censored = self._censorings(censorings)
         gone = np.searchsorted(censored, self.times).tolist()
-        allowed = self.patients if most_deaths is None else most_deaths
+        allowed = self.patients if self.evenly else self.patients - censorings
+        allowed = allowed if most_deaths is None else most_deaths
         deaths, dead, height = [], 0, self.height
         for target, lost in zip(self.targets.tolist(), gone, strict=True):
             at_risk, died = self.patients - dead - lost, 0
             if at_risk > 0 and height > target:
-                died = min(round(at_risk * (1 - target / height)), allowed - dead)
+                # Somebody must be left to carry the curve to its end.
+                kept = not self.evenly and target > 0
+                died = min(round(at_risk * (1 - target / height)), allowed - dead - kept)
                 height *= 1 - died / at_risk
             deaths.append(died)
             dead += died
@@ -57,6 +78,8 @@ class Interval:
     def last(self, rate: float, deaths: int | None) -> Outcome:
         """Censor to match the deaths still unplaced, or else at the earlier intervals' `rate`."""
         most = self.most_censorings(1) if self.stop > self.start else 0
+        if not self.evenly and self.stop > self.start and self.height > 0:
+            most = self.patients - 1
         if deaths is None:
             outcome = self.sweep(min(most, round(rate * (self.stop - self.start))))
         else:
@@ -70,9 +93,14 @@ class Interval:
 
 
 def invert(
-    times: Floats, heights: Floats, table: dict[float, int], events: int | None, end: float
+    times: Floats,
+    heights: Floats,
+    table: dict[float, int],
+    events: int | None,
+    end: float,
+    evenly: bool,
 ) -> tuple[Floats, Floats]:
-    """The times of the deaths, and of the censorings."""
+    """The times of the deaths, and of the censorings. `evenly` is for the last interval."""
     starts = list(table)
     deaths: list[Floats] = []
     censored: list[Floats] = []
@@ -85,7 +113,7 @@ def invert(
             outcome = interval.ending_with(table[following])
         else:
             rate = sum(map(len, censored)) / start if start else 0
-            outcome = interval.last(
+            outcome = replace(interval, evenly=evenly).last(
                 rate, None if events is None else events - sum(map(len, deaths))
             )
         deaths.append(np.repeat(interval.times, np.array(outcome.deaths, dtype=int)))

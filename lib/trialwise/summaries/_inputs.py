@@ -11,7 +11,7 @@ import pandas as pd
 from trialwise import _checks, _columns
 from trialwise._arrays import Floats, Integers
 from trialwise._errors import InputError
-from trialwise.summaries._summary import counted
+from trialwise._results import counted
 
 SAME_TIME = 1e-10
 
@@ -62,6 +62,14 @@ def places(
     return np.asarray(found, dtype=np.int64)
 
 
+def rows_of_patients(owner: Integers, patients: Integers) -> tuple[Integers, Integers]:
+    """The rows that some patients own, and whose each is among them. `owner` must be sorted."""
+    first = owner.searchsorted(patients)
+    sizes = owner.searchsorted(patients, side="right") - first
+    whose = np.repeat(np.arange(len(patients)), sizes)
+    return np.arange(len(whose)) + (first - np.cumsum(sizes) + sizes)[whose], whose
+
+
 @dataclass(frozen=True, eq=False)
 class Records:
     """A table with several rows for each patient."""
@@ -83,13 +91,12 @@ class Records:
         earliest: float | None = 0,
     ) -> "Records":
         cells = _columns.column(data, patient, "patient")
-        who, names = pd.factorize(cells)
+        who = pd.factorize(cells)[0]
         row_arm, labels = _columns.arms(data, arm, control)
-        patient_arm = np.zeros(len(names), dtype=np.int64)
-        patient_arm[who] = row_arm
-        _columns.refuse_rows(
+        patient_arm = _columns.of_each_patient(
+            row_arm,
+            who,
             cells,
-            patient_arm[who] != row_arm,
             "this patient appears in two arms. Give each patient one arm and a unique identifier.",
         )
         return cls(cells, who, times(data, time, least=earliest), patient_arm, labels)

@@ -2,12 +2,15 @@
 
 import math
 
+import numpy as np
 from scipy.special import ndtr, ndtri
 
 from trialwise import _checks
+from trialwise._arrays import Floats
 from trialwise._results import Estimate
 
 UNKNOWN = Estimate(math.nan)
+WORTH_CHECKING = 0.2  # In thin data, a large-sample p-value below this is checked exactly.
 
 
 def checked_level(level: object) -> float:
@@ -47,6 +50,14 @@ def wilson(share: float, n: float, level: float) -> Estimate:
     margin = math.sqrt(pull * spread + pull**2 / 4) / (1 + pull)
     low, high = max(centre - margin, 0), min(centre + margin, 1)
     return Estimate(share, math.sqrt(spread / n), low, high)
+
+
+def log_log(height: Floats, se: Floats, level: float) -> tuple[Floats, Floats]:
+    """Limits for a survival curve that stay between 0 and 1, and collapse at those heights."""
+    inside = (height > 0) & (height < 1)
+    safe = np.where(inside, height, 0.5)
+    stretch = np.exp(np.minimum(inside * critical(level) * se / (-safe * np.log(safe)), 700))
+    return height**stretch, height ** (1 / stretch)
 
 
 def square_and_add(control: Estimate, treated: Estimate) -> Estimate:

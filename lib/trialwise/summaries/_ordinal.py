@@ -14,10 +14,12 @@ from trialwise import _checks
 from trialwise._arrays import Floats
 from trialwise._errors import InputError
 from trialwise._results import Estimate
+from trialwise._strata import few_enough
 from trialwise.summaries._cuts import Cut, cut_at
 from trialwise.summaries._inputs import distinct_labels
 from trialwise.summaries._intervals import UNKNOWN, checked_level
-from trialwise.summaries._ranks import pairs, wilcoxon_p
+from trialwise.summaries._pairs import pairs, pooled_odds_ratio
+from trialwise.summaries._ranks import wilcoxon_p
 from trialwise.summaries._summary import Row, Summary, figure, p_text
 
 if TYPE_CHECKING:
@@ -78,11 +80,14 @@ class Ordinal(Summary):
     net_benefit, win_ratio, win_odds
         Wins minus losses; wins over losses; and the same with half of the ties added to each.
     wilcoxon_p
-        The rank-sum test, without continuity correction; with strata, van Elteren's.
+        The rank-sum test that the arms' distributions are the same, without continuity correction;
+        with strata, van Elteren's. In thin data, a small value is checked by permutation.
     odds_ratio
-        The proportional odds model's common odds ratio of a better category.
+        The proportional odds model's common odds ratio of a better category. With many small
+        strata it is Mantel and Haenszel's, over all cuts, because the model's is then biased.
     proportional_odds_p
         A score test of that ratio's being the same at every cut. A large value is no proof.
+        NaN if the counts are too small for it.
     """
 
     counts: pd.DataFrame
@@ -95,6 +100,7 @@ class Ordinal(Summary):
     odds_ratio: Estimate
     proportional_odds_p: float
     _table: Floats
+    _strata_notes: tuple[str, ...]
 
     @property
     def cuts(self) -> pd.DataFrame:
@@ -120,7 +126,8 @@ class Ordinal(Summary):
             difference=cut.difference,
             odds_ratio=cut.odds_ratio,
             level=self.level,
-            notes=("Both arms are weighted to the same mix of strata.",) * (len(self._table) > 1),
+            notes=("Both arms are weighted to the same mix of strata.",) * (len(self._table) > 1)
+            + self._strata_notes,
         )
 
     def plot(self, ax: Axes | None = None) -> Axes:
@@ -184,27 +191,39 @@ def checked_categories(values: object, name: str) -> list[Hashable]:
     return labels
 
 
+def _common_odds_ratio(table: Floats, level: float) -> tuple[Estimate, float, tuple[str, ...]]:
+    """With the test of proportional odds, and notes."""
+    from trialwise.summaries._proportional_odds import common_odds_ratio
+
+    if few_enough(len(table), table.sum()):
+        return common_odds_ratio(table, level)
+    note = (
+        "The strata are too small for the model, so the common odds ratio is Mantel and "
+        "Haenszel's, and proportional odds are not tested."
+    )
+    return pooled_odds_ratio(table, level), math.nan, (note,)
+
+
 def analyse_table(
     table: Floats,
+    everyone: Floats,
     categories: list[Hashable],
     names: list[Hashable],
     level: float,
-    notes: tuple[str, ...] = (),
+    strata_notes: tuple[str, ...] = (),
 ) -> Ordinal:
-    from trialwise.summaries._proportional_odds import common_odds_ratio
-
+    """`table` has the strata that are compared, and `everyone` all of each arm's counts."""
     counts = pd.DataFrame(
-        table.sum(axis=0).astype(np.int64),
+        everyone.astype(np.int64),
         index=pd.Index(names, name="arm", tupleize_cols=False),
         columns=pd.Index(categories, name="category", tupleize_cols=False),
     )
-    table = table[table.sum(axis=2).min(axis=1) > 0]
     paired = pairs(table, level)
     if paired.wins > 0 and paired.losses > 0:
-        odds_ratio, check = common_odds_ratio(table, level)
+        odds_ratio, check, notes = _common_odds_ratio(table, level)
     else:
         odds_ratio, check = UNKNOWN, math.nan
-        notes += ("One arm won no pairs, so the win ratio and odds ratio cannot be estimated.",)
+        notes = ("One arm won no pairs, so the win ratio and odds ratio cannot be estimated.",)
     return Ordinal(
         **paired._asdict(),
         counts=counts,
@@ -212,8 +231,9 @@ def analyse_table(
         odds_ratio=odds_ratio,
         proportional_odds_p=check,
         level=level,
-        notes=notes,
+        notes=strata_notes + notes,
         _table=table,
+        _strata_notes=strata_notes,
     )
 
 
@@ -267,4 +287,4 @@ def ordinal(
     _checks.same_order(control_counts, treated_counts, "The arms' categories")
     arms = distinct_labels(_checks.per_arm(names, "names", 2), "names", "two names")
     table = np.array([[control, treated]], dtype=float)
-    return analyse_table(table, labels, arms, checked_level(level))
+    return analyse_table(table, table[0], labels, arms, checked_level(level))

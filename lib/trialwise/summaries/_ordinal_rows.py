@@ -10,11 +10,10 @@ import pandas as pd
 from trialwise import _columns
 from trialwise._arrays import Integers
 from trialwise._errors import InputError
+from trialwise._strata import Columns, Strata
 from trialwise.summaries import _inputs
 from trialwise.summaries._intervals import checked_level
 from trialwise.summaries._ordinal import MOST_CATEGORIES, Ordinal, analyse_table, checked_categories
-from trialwise.summaries._summary import counted, doubt
-from trialwise.summaries._survival import strata
 
 
 def _ranks(data: object, outcome: Hashable, order: list[Hashable]) -> Integers:
@@ -23,12 +22,13 @@ def _ranks(data: object, outcome: Hashable, order: list[Hashable]) -> Integers:
 
 
 def _compare(
-    data: object,
+    data: pd.DataFrame,
     rank: Integers,
     categories: list[Hashable],
     arm: Hashable,
     control: Hashable,
-    stratum: Hashable,
+    strata: Strata,
+    pool: bool,
     level: float,
 ) -> Ordinal:
     side, labels = _columns.arms(data, arm, control)
@@ -36,17 +36,10 @@ def _compare(
         raise InputError(
             f"Column {arm!r} has the arms {labels}. Keep the rows of the control and one other."
         )
-    layer = np.zeros_like(side) if stratum is None else strata(data, stratum)[0]
-    table = np.zeros((layer.max() + 1, 2, len(categories)))
-    np.add.at(table, (layer, side, rank), 1)
-    lonely = table.sum(axis=2).min(axis=1) == 0
-    if lonely.all():
-        raise InputError(f"No stratum of {stratum!r} has both arms. Merge strata, or use none.")
-    notes: tuple[str, ...] = ()
-    if lonely.any():
-        patients = counted(int(table[lonely].sum()), "patient")
-        notes = (doubt(f"The contrasts leave out {patients} in strata that have only one arm."),)
-    return analyse_table(table, categories, labels, checked_level(level), notes)
+    level, strata = checked_level(level), strata.comparable(side, 2, pool)
+    table = np.zeros((len(strata.names) + 1, 2, len(categories)))
+    np.add.at(table, (strata.codes, side, rank), 1)  # Those left out land in the spare last layer.
+    return analyse_table(table[:-1], table.sum(axis=0), categories, labels, level, strata.notes)
 
 
 def ordinal_rows(
@@ -56,7 +49,8 @@ def ordinal_rows(
     order: Iterable[Hashable],
     arm: Hashable,
     control: Hashable,
-    stratum: Hashable = None,
+    stratum: Columns = None,
+    pool: bool = False,
     level: float = 0.95,
 ) -> Ordinal:
     """Compare two arms on an ordered scale, from one row a patient.
@@ -69,8 +63,8 @@ def ordinal_rows(
         The column of outcomes, and its categories from worst to best.
     arm, control
         The column of treatments, and the control's label.
-    stratum
-        A column of baseline groups, within which patients are compared.
+    stratum, pool
+        As for `rmst`. Patients are compared within strata, however small those are.
     level
         The confidence level.
 
@@ -86,7 +80,8 @@ def ordinal_rows(
     """
     categories = checked_categories(order, "order")
     rank = _ranks(data, outcome, categories)
-    return _compare(data, rank, categories, arm, control, stratum, level)
+    strata = Strata.read(data, stratum, [outcome])
+    return _compare(data, rank, categories, arm, control, strata, pool, level)
 
 
 def benefit_risk(
@@ -95,7 +90,8 @@ def benefit_risk(
     outcomes: Mapping[str, Iterable[Hashable]],
     arm: Hashable,
     control: Hashable,
-    stratum: Hashable = None,
+    stratum: Columns = None,
+    pool: bool = False,
     level: float = 0.95,
 ) -> Ordinal:
     """Rank each patient on benefit and harm together, and compare two arms on that ranking.
@@ -105,7 +101,7 @@ def benefit_risk(
 
     Parameters
     ----------
-    data, arm, control, stratum, level
+    data, arm, control, stratum, pool, level
         As for `ordinal_rows`.
     outcomes
         The columns, most important first, each with its values from worst to best. Every outcome
@@ -140,4 +136,5 @@ def benefit_risk(
         ", ".join(f"{name}: {value}" for name, value in zip(orders, values, strict=True))
         for values in itertools.product(*orders.values())
     ]
-    return _compare(data, np.asarray(rank), categories, arm, control, stratum, level)
+    strata = Strata.read(data, stratum, orders)
+    return _compare(data, np.asarray(rank), categories, arm, control, strata, pool, level)

@@ -14,11 +14,11 @@ from scipy.special import ndtr, ndtri
 
 from trialwise import _checks
 from trialwise._arrays import Floats
-from trialwise._errors import InputError
+from trialwise._errors import InputError, doubt
 from trialwise._results import Result
 from trialwise.summaries._curve import from_end, quotient
 from trialwise.summaries._intervals import critical
-from trialwise.summaries._summary import doubt, figure
+from trialwise.summaries._summary import figure
 
 TESTS = ("restricted mean", "log-rank")
 STEPS = 4000

@@ -10,9 +10,11 @@ from statsmodels.miscmodels.ordinal_model import OrderedModel
 from statsmodels.tools.numdiff import approx_fprime
 
 from trialwise._arrays import Floats
+from trialwise._errors import doubt
 from trialwise._results import Estimate
 from trialwise.summaries._intervals import UNKNOWN, from_log
-from trialwise.summaries._summary import doubt
+
+FEWEST_EXPECTED = 1.5
 
 
 class CountedModel(OrderedModel):  # type: ignore[misc]
@@ -21,11 +23,10 @@ class CountedModel(OrderedModel):  # type: ignore[misc]
     def __init__(self, counts: Floats, design: Floats) -> None:
         self.shares, self.design = counts / counts.sum(), design
         group, category = np.nonzero(counts)
-        self.weights = self.shares[group, category]
         super().__init__(category, design[group], distr="logit", hasconst=False)
 
     def loglike(self, params: Floats) -> float:
-        return float(self.weights @ self.loglikeobs(params))
+        return float((self.shares * np.log(self.chances(params)[0])).sum())
 
     def chances(self, params: Floats) -> tuple[Floats, Floats]:
         """Each cell's chance, and its derivative with respect to its group's cut points."""
@@ -56,9 +57,9 @@ class CountedModel(OrderedModel):  # type: ignore[misc]
         return float(score @ np.linalg.pinv((flat.T * weight) @ flat) @ score)
 
 
-def common_odds_ratio(table: Floats, level: float) -> tuple[Estimate, float]:
-    """The odds ratio of a better category, and the p-value of a test that it is the same at
-    every cut. Some pairs must favour each arm, or no finite estimate exists."""
+def common_odds_ratio(table: Floats, level: float) -> tuple[Estimate, float, tuple[str, ...]]:
+    """The odds ratio of a better category, the p-value of a test that it is the same at every
+    cut, and notes. Some pairs must favour each arm, or no finite estimate exists."""
     # A stratum that lies wholly at one end of the scale has an infinite intercept and no say.
     while True:
         table = table[:, :, table.any(axis=(0, 1))]
@@ -76,9 +77,18 @@ def common_odds_ratio(table: Floats, level: float) -> tuple[Estimate, float]:
         fit = model.fit(start, "bfgs", maxiter=2000, disp=False, gtol=1e-10, skip_hessian=True)
     params = np.asarray(fit.params)
     if not np.abs(model.score(params)).max() < 1e-6:
-        doubt("The proportional odds model did not converge, so there is no common odds ratio.")
-        return UNKNOWN, math.nan
+        failed = "The proportional odds model did not converge, so there is no common odds ratio."
+        return UNKNOWN, math.nan, (doubt(failed),)
     patients = table.sum()
     variance = np.linalg.pinv(-model.hessian(params))[0, 0] / patients
-    check = chdtrc(categories - 2, patients * model.departure(params))
-    return from_log(params[0], variance, level), float(check) if categories > 2 else math.nan
+    ratio = from_log(params[0], variance, level)
+    if categories == 2:
+        return ratio, math.nan, ()
+    expected = model.chances(params)[0].reshape(table.shape) * table.sum(axis=2, keepdims=True)
+    if expected.sum(axis=0).min() < FEWEST_EXPECTED:
+        return (
+            ratio,
+            math.nan,
+            ("Some categories have too few patients to test proportional odds.",),
+        )
+    return ratio, float(chdtrc(categories - 2, patients * model.departure(params))), ()

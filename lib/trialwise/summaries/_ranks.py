@@ -1,24 +1,64 @@
-"""Comparisons of every treated patient with every control, worked out from counts.
-
-A table of counts is indexed by stratum, then arm (control first), then category (worst first).
-"""
+"""The rank-sum test, from a table of counts by stratum, arm and category."""
 
 import math
-from dataclasses import replace
-from typing import NamedTuple
 
 import numpy as np
+from scipy.special import gammaln
 
-from trialwise._arrays import Floats
-from trialwise._results import Estimate
-from trialwise.summaries._intervals import UNKNOWN, from_log, two_sided
+from trialwise._arrays import Floats, Integers
+from trialwise.summaries._intervals import WORTH_CHECKING, two_sided
+
+AMPLE_INFORMATION = 4
+STEPS_IN_AN_ERROR = 400
+MOST_OUTSIDE = 45  # With so little information, more have a chance below 1e-17.
 
 
-def stratum_weights(table: Floats) -> Floats:
-    """Mantel and Haenszel's weights, summing to 1."""
-    n = table.sum(axis=2)
-    weights = n.prod(axis=1) / n.sum(axis=1)
-    return np.asarray(weights / weights.sum())
+def _log_ways(n: float, most: int) -> Floats:
+    """The logarithms of n choose 0, 1, … `most`, with no loss of digits when n is huge."""
+    taken = np.arange(min(most, n))
+    logs = np.append(0, np.cumsum(np.log(n - taken))) - gammaln(np.arange(len(taken) + 1) + 1)
+    return np.asarray(np.append(logs, np.full(most - len(taken), -np.inf)))
+
+
+def _sums(pooled: Floats, steps: Integers, size: float) -> tuple[int, Floats]:
+    """The least total of `steps` in `size` patients drawn from `pooled`, and each one's chance.
+
+    The commonest category has step 0, so only the few patients drawn from outside it matter.
+    """
+    common, outside = pooled.max(), pooled.sum() - pooled.max()
+    most = int(min(size, outside, MOST_OUTSIDE))
+    least, greatest = most * min(steps.min(), 0), most * max(steps.max(), 0)
+    ways = np.zeros((most + 1, greatest - least + 1))
+    ways[0, -least] = 1
+    for at in np.flatnonzero((pooled > 0) & (np.arange(len(pooled)) != pooled.argmax())):
+        before = ways.copy()
+        choices = np.exp(_log_ways(pooled[at], most) - np.arange(most + 1) * math.log(outside))
+        for taken in range(1, int(min(pooled[at], most)) + 1):
+            ways[taken:] += choices[taken] * np.roll(before[:-taken], taken * steps[at], axis=1)
+    # The chance of each number from outside, by the ratio of each to the one before.
+    drawn = np.arange(max(int(size - common), 0), most)
+    rises = (outside - drawn) * (size - drawn) / ((drawn + 1) * (common - size + drawn + 1))
+    chance = np.cumprod(np.append(1, rises))
+    possible = ways[len(ways) - len(chance) :]
+    return int(least), np.asarray(chance / chance.sum() / possible.sum(axis=1) @ possible)
+
+
+def _permutation_p(table: Floats, score: Floats, error: float) -> float:
+    """The chance of a total as far from that expected. Totals within rounding are tied."""
+    least, total, slack = 0, np.ones(1), 0.0
+    unit = max(error, np.ptp(score) / 5) / STEPS_IN_AN_ERROR
+    for counts, scores in zip(table, score, strict=True):
+        pooled, arm = counts.sum(axis=0), int(counts.sum(axis=1).argmin())
+        unrounded = (scores - scores[pooled.argmax()]) * (2 * arm - 1) / unit
+        steps = np.where(pooled > 0, np.rint(unrounded), 0).astype(np.int64)
+        start, chances = _sums(pooled, steps, counts[arm].sum())
+        total = np.convolve(total, chances)
+        held = np.flatnonzero(total > 1e-17)
+        least += start + int(held[0]) - int(counts[arm] @ steps)
+        total, slack = total[held[0] : held[-1] + 1], slack + counts[arm] @ (steps != 0)
+    sums = least + np.arange(len(total))
+    expected = total @ sums
+    return min(1.0, float(total[np.abs(sums - expected) >= abs(expected) - slack].sum()))
 
 
 def wilcoxon_p(table: Floats) -> float:
@@ -27,39 +67,11 @@ def wilcoxon_p(table: Floats) -> float:
     total = n.sum(axis=1)
     score = (pooled.cumsum(axis=1) - (pooled + total[:, None]) / 2) / (total[:, None] + 1)
     variance = (n.prod(axis=1) / (total * (total - 1))) @ (pooled * score**2).sum(axis=1)
-    excess = (table[:, 1] * score).sum()
-    return two_sided(excess / math.sqrt(variance)) if variance > 0 else math.nan
-
-
-class Pairs(NamedTuple):
-    wins: float
-    losses: float
-    net_benefit: Estimate
-    win_ratio: Estimate
-    win_odds: Estimate
-
-
-def pairs(table: Floats, level: float) -> Pairs:
-    n, weights = table.sum(axis=2), stratum_weights(table)
-    share = table / n[:, :, None]
-    below = share.cumsum(axis=2) - share
-    above = share[:, :, ::-1].cumsum(axis=2)[:, :, ::-1] - share
-    # For a patient in each cell, the share of their pairs that treatment wins, and loses.
-    won, lost = np.stack([above[:, 1], below[:, 0]], 1), np.stack([below[:, 1], above[:, 0]], 1)
-    wins, losses = (float(weights @ (share * side).sum(axis=2)[:, 1]) for side in (won, lost))
-
-    def variance(score: Floats) -> float:
-        centred = score - (share * score).sum(axis=2, keepdims=True)
-        spread = (share * centred**2).sum(axis=2) / np.maximum(n - 1, 1)
-        return float(weights**2 @ spread.sum(axis=1))
-
-    net, net_variance = wins - losses, variance(won - lost)
-    win_ratio, win_odds, net_benefit = UNKNOWN, UNKNOWN, Estimate(net)
-    if wins > 0 and losses > 0:
-        win_ratio = from_log(math.log(wins / losses), variance(won / wins - lost / losses), level)
-    if abs(net) < 1 - 1e-12:
-        # The net benefit borrows the win odds' interval, so it stays between -1 and 1.
-        win_odds = from_log(2 * math.atanh(net), 4 * net_variance / (1 - net**2) ** 2, level)
-        low, high = (1 - 2 / (odds + 1) for odds in (win_odds.low, win_odds.high))
-        net_benefit = replace(win_odds, value=net, se=math.sqrt(net_variance), low=low, high=high)
-    return Pairs(wins, losses, net_benefit, win_ratio, win_odds)
+    if not variance > 0:
+        return math.nan
+    rough = two_sided((table[:, 1] * score).sum() / math.sqrt(variance))
+    information = (n.prod(axis=1) / total) @ (1 - pooled.max(axis=1) / total)
+    if information >= AMPLE_INFORMATION or rough >= WORTH_CHECKING:
+        return rough
+    varied = pooled.max(axis=1) < total
+    return max(rough, _permutation_p(table[varied], score[varied], math.sqrt(variance)))

@@ -1,10 +1,9 @@
-"""Events per unit of follow-up: two definitions that need no model, and the usual model."""
+"""Events per unit of follow-up: two definitions that need no model."""
 
 import math
-import warnings
 from collections.abc import Hashable, Sequence
 from dataclasses import dataclass, replace
-from functools import partial
+from functools import cached_property, partial
 
 import numpy as np
 from numpy.typing import NDArray
@@ -14,26 +13,50 @@ from trialwise._jit import kernel
 from trialwise._progress import progress
 from trialwise._results import Estimate
 from trialwise._threads import in_threads
-from trialwise.summaries._intervals import UNKNOWN, from_log
-from trialwise.summaries._summary import Comparison, Wording, compared, contrasts, doubt
+from trialwise.summaries._curve import quotient
+from trialwise.summaries._means import Means
+from trialwise.summaries._standardise import Baseline
+from trialwise.summaries._summary import Comparison, Wording, compared
 
 DRAWS_AT_ONCE = 1_000_000
 
 
+def open_ended(baseline: Baseline, values: Floats, one_event: float) -> list[tuple[float, float]]:
+    """Counts have no ceiling. A high count stands in, at least one event above the arm's mean."""
+    arms = zip(baseline.usual_ends(values), baseline.averages(values), strict=True)
+    return [(0.0, max(high, mean + one_event)) for (_, high), mean in arms]
+
+
 @dataclass(frozen=True, eq=False)
 class Exposure:
-    """One arm's patients who have some follow-up."""
+    """Each patient's events and follow-up. One with no follow-up has neither."""
 
     events: Floats
     time: Floats
+    baseline: Baseline
 
-    def mean_of_rates(self) -> tuple[float, Floats]:
-        rates = self.events / self.time
-        return float(rates.mean()), (rates - rates.mean()) / len(rates)
+    def _quotient(self, top: Floats, bottom: Floats) -> Means:
+        """The ratio of two standardised means, in each arm."""
+        baseline, arm = self.baseline, self.baseline.arm
+        scale = baseline.averages(bottom)
+        rate = quotient(baseline.averages(top), scale)
+        values = rate[arm] + quotient(top - rate[arm] * bottom, scale[arm])
+        one_event = 1 / self.time[self.time > 0].mean()
+        return baseline.means(values, open_ended(baseline, values, one_event))
 
-    def ratio_of_means(self) -> tuple[float, Floats]:
-        rate = float(self.events.sum() / self.time.sum())
-        return rate, (self.events - rate * self.time) / self.time.sum()
+    @cached_property
+    def mean_of_rates(self) -> Means:
+        return self._quotient(quotient(self.events, self.time), np.sign(self.time))
+
+    @cached_property
+    def ratio_of_means(self) -> Means:
+        return self._quotient(self.events, self.time)
+
+    def of_arm(self, code: int) -> Floats:
+        """A row for each patient with follow-up: their rate, events and time."""
+        rows = (self.baseline.arm == code) & (self.time > 0)
+        events, time = self.events[rows], self.time[rows]
+        return np.column_stack([events / time, events, time])
 
 
 @dataclass(frozen=True, repr=False, eq=False, kw_only=True)
@@ -43,7 +66,8 @@ class Rates(Comparison):
     Attributes
     ----------
     resamples
-        How many bootstrap resamples gave the intervals, or 0 if large-sample theory did.
+        How many bootstrap resamples gave the intervals. It is 0 if none were asked for, if there
+        are strata, or if the data are too thin for the bootstrap to keep its level.
     ratio_mcse
         For each treated arm, the Monte Carlo errors of its ratio's two limits.
     """
@@ -72,12 +96,11 @@ def _draw(patients: Floats, job: tuple[int, np.random.Generator]) -> Floats:
     return _resampled_rates(patients, picks)
 
 
-def _bootstrap(arms: Sequence[Exposure], resamples: int, rng: np.random.Generator) -> Floats:
+def _bootstrap(arms: Sequence[Floats], resamples: int, rng: np.random.Generator) -> Floats:
     """Indexed by definition, arm and resample."""
     found = []
     with progress("Resampling", resamples * len(arms), "resample") as bar:
-        for arm in arms:
-            patients = np.column_stack([arm.events / arm.time, arm.events, arm.time])
+        for patients in arms:
             batch = max(1, DRAWS_AT_ONCE // len(patients))
             sizes = [min(batch, resamples - start) for start in range(0, resamples, batch)]
             streams = map(np.random.default_rng, rng.integers(2**63, size=len(sizes)))
@@ -96,17 +119,16 @@ def _limits(draws: Floats, level: float, shift: float = 0) -> tuple[float, float
 
 
 def _percentile(estimate: Estimate, draws: Floats, level: float, p_value: float) -> Estimate:
-    if math.isnan(estimate.low):
-        return estimate
     return Estimate(estimate.value, estimate.se, *_limits(draws, level), p_value)
 
 
-def _with_bootstrap(rates: Rates, draws: Floats) -> Rates:
+def _with_bootstrap(rates: Rates, means: Means, draws: Floats) -> Rates:
     level, resamples = rates.level, draws.shape[1]
     wobble = math.sqrt((1 - level**2) / 4 / resamples)
-    arms, difference, ratio, mcse = {}, {}, {}, {}
-    for label, own in zip(rates.arms, draws, strict=True):
-        arms[label] = _percentile(rates.arms[label], own, level, math.nan)
+    arms, difference, ratio, mcse = dict(rates.arms), {}, {}, {}
+    for label, mean, own in zip(rates.arms, means.arms, draws, strict=True):
+        if mean.ample:
+            arms[label] = _percentile(rates.arms[label], own, level, math.nan)
         if label in rates.ratio:
             gaps = own - draws[0]
             rarer = min((gaps <= 0).sum(), (gaps >= 0).sum())
@@ -117,8 +139,8 @@ def _with_bootstrap(rates: Rates, draws: Floats) -> Rates:
             ratio[label] = _percentile(rates.ratio[label], ratios, level, p_value)
             inner, outer = (_limits(ratios, level, shift) for shift in (wobble, -wobble))
             mcse[label] = (abs(inner[0] - outer[0]) / 2, abs(inner[1] - outer[1]) / 2)
-    errors = [error for pair in mcse.values() for error in pair if math.isfinite(error)]
-    note = f"Rates have intervals from {resamples:,} bootstrap resamples" + (
+    errors = [error for pair in mcse.values() for error in pair if 0 < error < math.inf]
+    note = f"The {rates._wording.measure} has intervals from {resamples:,} bootstrap resamples" + (
         f" (Monte Carlo error of a ratio's limit: at most {max(errors):.2g})." if errors else "."
     )
     return replace(
@@ -128,62 +150,31 @@ def _with_bootstrap(rates: Rates, draws: Floats) -> Rates:
         ratio=ratio,
         resamples=resamples,
         ratio_mcse=mcse,
-        notes=(note,),
+        notes=(note, *rates.notes[1:]),
     )
 
 
 def model_free_rates(
-    labels: Sequence[Hashable],
-    arms: Sequence[Exposure],
+    exposure: Exposure,
     wordings: Sequence[Wording],
+    notes: tuple[str, ...],
     level: float,
     resamples: int,
     rng: np.random.Generator,
 ) -> list[Rates]:
     """The mean of the patients' rates, and the ratio of the means."""
-    results = []
-    definitions = (Exposure.mean_of_rates, Exposure.ratio_of_means)
-    for definition, wording in zip(definitions, wordings, strict=True):
-        plain = compared(labels, [definition(arm) for arm in arms], level, wording)
-        fields = vars(replace(plain, notes=("Rates have large-sample intervals.",)))
-        results.append(Rates(**fields, resamples=0, ratio_mcse={}))
-    if resamples:
-        return list(map(_with_bootstrap, results, _bootstrap(arms, resamples, rng)))
+    labels, results, draws = exposure.baseline.labels, [], None
+    for at, means in enumerate((exposure.mean_of_rates, exposure.ratio_of_means)):
+        ample = all(means.pair(code).ample for code in range(1, len(labels)))
+        how = f"The {wordings[at].measure} has " + (
+            "large-sample intervals." if ample else "intervals for thin data, and no bootstrap."
+        )
+        plain = compared(labels, means, level, wordings[at], (how, *notes))
+        rates = Rates(**vars(plain), resamples=0, ratio_mcse={})
+        if resamples and ample:
+            if draws is None:
+                arms = [exposure.of_arm(code) for code in range(len(labels))]
+                draws = _bootstrap(arms, resamples, rng)
+            rates = _with_bootstrap(rates, means, draws[at])
+        results.append(rates)
     return results
-
-
-def _log_rates(arms: Sequence[Exposure]) -> tuple[Floats, Floats]:
-    """The fitted log rates and their covariance. Every arm must have an event."""
-    from statsmodels.discrete.discrete_model import NegativeBinomial
-
-    events, time = (np.concatenate([getattr(a, name) for a in arms]) for name in ("events", "time"))
-    design = np.eye(len(arms)).repeat([len(arm.time) for arm in arms], axis=0)
-    poisson = (events @ design) / (time @ design)
-    expected = time * (design @ poisson)
-    spread = ((events - expected) ** 2 - events).sum() / (expected**2).sum()
-    if spread < 1e-6:
-        # The likelihood peaks at the edge of the model, where it is Poisson's.
-        return np.log(poisson), np.diag(1 / (events @ design))
-    model = NegativeBinomial(events, design, exposure=time, check_rank=False)
-    with warnings.catch_warnings(action="ignore"):
-        fit = model.fit(np.append(np.log(poisson), spread), maxiter=200, gtol=1e-7, disp=False)
-    if fit.normalized_cov_params is None or not np.abs(fit.mle_retvals["gopt"]).max() < 1e-4:
-        doubt("The negative binomial model did not converge, so it gives no rates.")
-        return np.full(len(arms), np.nan), np.full((len(arms), len(arms)), np.nan)
-    return fit.params[:-1], fit.cov_params()[:-1, :-1]
-
-
-def negative_binomial(
-    labels: Sequence[Hashable], arms: Sequence[Exposure], wording: Wording, level: float
-) -> Comparison:
-    """One rate for each arm and one dispersion. An arm with no events has no finite log rate."""
-    used = [at for at, arm in enumerate(arms) if arm.events.any()]
-    logs, covariance = np.full(len(arms), np.nan), np.full((len(arms), len(arms)), np.nan)
-    if used:
-        logs[used], covariance[np.ix_(used, used)] = _log_rates([arms[at] for at in used])
-    rates = np.exp(logs)
-    fields = contrasts(labels, rates, covariance * np.outer(rates, rates), level)
-    for at, label in enumerate(labels):
-        own = from_log(logs[at], covariance[at, at], level) if at in used else UNKNOWN
-        fields["arms"][label] = replace(fields["arms"][label], low=own.low, high=own.high)
-    return Comparison(**fields, _wording=wording)

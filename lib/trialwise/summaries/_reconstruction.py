@@ -4,18 +4,18 @@ from __future__ import annotations
 
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 import pandas as pd
 
 from trialwise import _checks
-from trialwise._errors import InputError
-from trialwise._results import Result, points
+from trialwise._arrays import Floats
+from trialwise._errors import InputError, doubt
+from trialwise._results import Result, counted, points
 from trialwise.summaries._curve import Curve
-from trialwise.summaries._digitised import risk_table, tidy_points
+from trialwise.summaries._digitised import SIDEWAYS_SLIP, on_the_marks, risk_table, tidy_points
 from trialwise.summaries._guyot import invert
-from trialwise.summaries._summary import counted, doubt
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -65,20 +65,62 @@ class Reconstruction(Result):
         return " ".join([found, *self.repairs, *self.notes])
 
 
-def _refuse_misfit(curve: Curve, fit: pd.DataFrame, tolerance: float) -> float:
-    """The largest gap, allowing for a curve that can only fall by whole patients."""
-    time = fit["time"].to_numpy()
-    gap = np.abs(fit["digitised"] - fit["reconstructed"]).to_numpy()
-    one_patient = curve.height(np.nextafter(time, -1)) / np.maximum(curve.still_followed(time), 1)
-    excess = gap - one_patient / 2
-    if excess.max() > tolerance:
-        at = excess.argmax()
+class Attempt(NamedTuple):
+    """One reading of the figure. `excess` is each gap, less what half a patient could explain."""
+
+    data: pd.DataFrame
+    curve: Curve
+    fit: pd.DataFrame
+    gap: Floats
+    excess: Floats
+
+    @classmethod
+    def of(
+        cls, time: Floats, height: Floats, given: dict[float, int], total: int | None, evenly: bool
+    ) -> Attempt:
+        table = {start: count for start, count in given.items() if count}
+        # A curve that has reached zero has ended, however far its line is drawn.
+        end = max(time[min((height > 0).sum(), len(time) - 1)], *table)
+        if len(table) < len(given):
+            empty = list(given)[len(table)]
+            end = min(end, empty - 1e-6 * (empty - max(table)))
+        used = time <= end
+        deaths, censored = invert(time[used], height[used], table, total, end, evenly)
+        events = np.repeat([1, 0], [len(deaths), len(censored)])
+        data = pd.DataFrame({"time": np.append(deaths, censored), "event": events})
+        data = data.sort_values("time", kind="stable", ignore_index=True)
+        curve = Curve.of(data["time"].to_numpy(), data["event"].to_numpy() == 1)
+        fit = pd.DataFrame({"time": time, "digitised": height, "reconstructed": curve.height(time)})
+        gap = np.abs(height - curve.height(time))
+        patient = curve.height(np.nextafter(time, -1)) / np.maximum(curve.still_followed(time), 1)
+        return cls(data, curve, fit, gap, gap - patient / 2)
+
+    def events_missed(self, total: int | None) -> int:
+        return 0 if total is None else abs(int(self.data["event"].sum()) - total)
+
+
+def _best_attempt(
+    time: Floats, height: Floats, given: dict[float, int], total: int | None, tolerance: float
+) -> Attempt:
+    marked = on_the_marks(time, height, [mark for mark, count in given.items() if count])
+    best = Attempt.of(*marked, given, total, True)
+    if not np.array_equal(marked[0], time):
+        # The step may really have come just before the table's time.
+        as_drawn = Attempt.of(time, height, given, total, True)
+        if max(as_drawn.excess.max(), 0) < best.excess.max() - 0.5 / given[0]:
+            best, marked = as_drawn, (time, height)
+    if best.events_missed(total) > 1:
+        steady = Attempt.of(*marked, given, total, False)
+        closer = steady.events_missed(total) < best.events_missed(total)
+        best = steady if closer and steady.excess.max() <= tolerance else best
+    if best.excess.max() > tolerance:
+        at = int(best.excess.argmax())
         raise InputError(
-            f"No patients were found who fit both the curve and the numbers at risk: at time "
-            f"{time[at]:g} the nearest curve is {points(gap[at], 1)} away. Check that they are for "
-            "the same arm and in the same units of time."
+            "No patients were found who fit both the curve and the numbers at risk: at time "
+            f"{marked[0][at]:g} the nearest curve is {points(best.gap[at], 1)} away. Check that "
+            "they are for the same arm and in the same units of time."
         )
-    return float(gap.max())
+    return best
 
 
 def reconstruct(
@@ -123,29 +165,19 @@ def reconstruct(
             f"The numbers at risk end at time {max(given):g}, but the curve runs to {time[-1]:g}. "
             "Give both in the same units of time, or leave the table out."
         )
-    table = {start: count for start, count in given.items() if count}
-    end, notes = max(time[-1], *table), []
-    if end > time[-1]:
-        if end > 1.5 * time[-1]:
-            raise InputError(
-                f"The points end at time {time[-1]:g}, but patients are at risk at {end:g}. Add "
-                "the end of the curve, and check that both use the same units of time."
-            )
+    end, notes = max(mark for mark, count in given.items() if count), []
+    if end > 1.5 * time[-1]:
+        raise InputError(
+            f"The points end at time {time[-1]:g}, but patients are at risk at {end:g}. Add "
+            "the end of the curve, and check that both use the same units of time."
+        )
+    if end > (1 + SIDEWAYS_SLIP) * time[-1]:
         notes.append(doubt(f"The curve was taken as level from its last point to time {end:g}."))
-    if len(table) < len(given):
-        empty = list(given)[len(table)]
-        end = min(end, empty - 1e-6 * (empty - max(table)))
-    deaths, censored = invert(time[time <= end], height[time <= end], table, total, end)
-
-    data = pd.DataFrame(
-        {
-            "time": np.append(deaths, censored),
-            "event": np.repeat([1, 0], [len(deaths), len(censored)]),
-        }
-    ).sort_values("time", kind="stable", ignore_index=True)
-    curve = Curve.of(data["time"].to_numpy(), data["event"].to_numpy() == 1)
-    fit = pd.DataFrame({"time": time, "digitised": height, "reconstructed": curve.height(time)})
-    largest_gap = _refuse_misfit(curve, fit, tolerance)
+    best = _best_attempt(time, height, given, total, tolerance)
+    data, curve, largest_gap = best.data, best.curve, float(best.gap.max())
+    deaths = int(data["event"].sum())
+    if not np.isin(best.fit["time"], time).all():
+        repairs.append("Points just short of a time in the risk table were moved onto it.")
 
     if largest_gap > tolerance:
         notes.append(
@@ -154,17 +186,17 @@ def reconstruct(
 
     counts = {f"at risk at {t:g}": (c, int(curve.still_followed(t))) for t, c in given.items()}
     if total is not None:
-        counts["events"] = (total, len(deaths))
-        if abs(len(deaths) - total) > max(2, 0.05 * total):
+        counts["events"] = (total, deaths)
+        if abs(deaths - total) > max(2, 0.05 * total):
             notes.append(
-                doubt(f"The curve implies {len(deaths):,} events, not {total:,}. Check the inputs.")
+                doubt(f"The curve implies {deaths:,} events, not {total:,}. Check the inputs.")
             )
     if len(given) == 1:
         notes.append(
             "With no risk table or event total, nobody was censored before the end, so intervals "
             "from these data may be too narrow."
             if total is None
-            else "With no risk table, censoring was spread evenly, so intervals are approximate."
+            else "With no risk table, the times of censoring are assumed, so intervals are rough."
         )
     frame = pd.DataFrame(counts, index=["given", "reconstructed"]).T
-    return Reconstruction(data, fit, largest_gap, tuple(repairs), tuple(notes), frame)
+    return Reconstruction(data, best.fit, largest_gap, tuple(repairs), tuple(notes), frame)

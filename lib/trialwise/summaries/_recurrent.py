@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Hashable, Mapping
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from functools import cached_property
 from typing import TYPE_CHECKING, Any
 
@@ -11,21 +11,25 @@ import numpy as np
 import pandas as pd
 
 from trialwise import _checks
-from trialwise._arrays import Integers
-from trialwise._errors import InputError
+from trialwise._arrays import Floats, Integers
+from trialwise._errors import InputError, doubt
+from trialwise._results import counted
+from trialwise._strata import Columns, Strata
 from trialwise.summaries import _inputs
 from trialwise.summaries._counting import Histories
-from trialwise.summaries._curve import refuse_beyond
+from trialwise.summaries._curve import reach, refuse_beyond
+from trialwise.summaries._follow_up import SHORT_STRATUM, follow_up_notes
 from trialwise.summaries._intervals import checked_level
-from trialwise.summaries._rates import Exposure, Rates, model_free_rates, negative_binomial
+from trialwise.summaries._negative_binomial import negative_binomial
+from trialwise.summaries._rates import Exposure, Rates, model_free_rates, open_ended
+from trialwise.summaries._standardise import Baseline, pseudo_values
 from trialwise.summaries._summary import (
     Comparison,
     Row,
     Summary,
     Wording,
     compared,
-    counted,
-    doubt,
+    opening,
     rows_of,
 )
 
@@ -38,6 +42,7 @@ USUAL_RESAMPLES = 5000
 LARGEST_TRIAL_TO_RESAMPLE = 100_000
 MOST_FIRST_EVENTS = 1000
 FEWER = "Lower is better, unless it comes from dying sooner."
+RATES = "Lower is better only if survival is alike: keeping frail patients alive can raise a rate."
 
 
 @dataclass(frozen=True, repr=False, eq=False, kw_only=True)
@@ -70,7 +75,7 @@ class Recurrent(Summary):
     tau: float
     first_events: int
     _histories: dict[Hashable, Histories]
-    _exposures: list[Exposure]
+    _exposure: Exposure
 
     @cached_property
     def negative_binomial(self) -> Comparison:
@@ -78,11 +83,13 @@ class Recurrent(Summary):
         wording = self.ratio_of_means._wording._replace(
             measure="negative binomial (model)", subject="In the negative binomial model, the rate"
         )
-        fitted = negative_binomial(list(self._histories), self._exposures, wording, self.level)
-        return replace(fitted, notes=self.notes)
+        return negative_binomial(self._exposure, wording, self.notes, self.level)
 
     def curves(self) -> pd.DataFrame:
-        """Each arm's mean cumulative count, at time 0, at every rise and at `tau`."""
+        """Each arm's mean cumulative count, at time 0, at every rise and at `tau`.
+
+        The curves ignore any strata.
+        """
         frames = []
         for arm, history in self._histories.items():
             steps = history.steps()
@@ -101,19 +108,16 @@ class Recurrent(Summary):
 
     @property
     def sentence(self) -> str:
-        """The main finding, in words fit for a report."""
-        return self.mean_count.sentence
+        """The main finding, in words fit for a report. A count is never given without survival."""
+        return f"{self.mean_count.sentence} {self.time_alive.sentence}"
 
     def _remarks(self) -> list[str]:
-        noisier = max(
-            (self.mean_of_rates, self.ratio_of_means),
-            key=lambda rates: max(map(max, rates.ratio_mcse.values()), default=0),
-        )
+        parts = self.mean_of_rates, self.ratio_of_means, self.negative_binomial
         return [
-            FEWER,
+            "Fewer events are better, unless that comes from dying sooner.",
             f"Event-free time counts death and the first {counted(self.first_events, 'event')}.",
             f"Rates are in {self.ratio_of_means._wording.unit}.",
-            *noisier.notes,
+            *dict.fromkeys([*self.notes, *(note for part in parts for note in part.notes)]),
         ]
 
     def _rows(self) -> list[Row]:
@@ -155,28 +159,15 @@ def _resamples(resamples: object, patients: int) -> int:
     return count
 
 
-def _cumulative(
-    histories: dict[Hashable, Histories], tau: float, first_events: int, unit: str, level: float
-) -> dict[str, Any]:
-    def measure(name: str, subject: str, units: str, direction: str, estimates: Any) -> Comparison:
-        wording = Wording(name, f"Over the first {tau:,g} {unit}, {subject}", units, direction)
-        return compared(list(histories), list(estimates), level, wording)
-
-    arms, longer = histories.values(), "Longer is better."
+def _cumulative_wordings(start: str, first_events: int, unit: str) -> dict[str, Wording]:
+    """In the order of `Histories.estimates`."""
     free = f"total time free of death and of each of the first {counted(first_events, 'event')}"
+    longer = "Longer is better."
     return {
-        "mean_count": measure(
-            "mean count", "the mean number of events", "", FEWER, (h.mean_count() for h in arms)
-        ),
-        "area": measure(
-            "area", "the area under the count", f"event-{unit}", FEWER, (h.area() for h in arms)
-        ),
-        "time_alive": measure(
-            "time alive", "mean survival", unit, longer, (h.life.area(tau) for h in arms)
-        ),
-        "event_free_time": measure(
-            "event-free time", free, unit, longer, (h.event_free(first_events) for h in arms)
-        ),
+        "mean_count": Wording("mean count", f"{start} the mean number of events", "", FEWER),
+        "area": Wording("area", f"{start} the area under the count", f"event-{unit}", FEWER),
+        "time_alive": Wording("time alive", f"{start} mean survival", unit, longer),
+        "event_free_time": Wording("event-free time", f"{start} {free}", unit, longer),
     }
 
 
@@ -189,6 +180,8 @@ def recurrent(
     arm: Hashable,
     control: Hashable,
     tau: float,
+    stratum: Columns = None,
+    pool: bool = False,
     rng: _checks.Seed = None,
     codes: Mapping[Any, str] | None = None,
     unclosed: str = "refuse",
@@ -224,9 +217,9 @@ def recurrent(
     per
         The amount of follow-up that rates refer to, such as 100 for events per 100 years.
     resamples
-        Bootstrap resamples for the rates, or 0 for large-sample intervals. By default 5,000, or
-        0 above 100,000 patients.
-    unit, level
+        Bootstrap resamples for the rates, or 0 for none. By default 5,000, or 0 above 100,000
+        patients. Thin data and strata get other intervals, whatever this is.
+    stratum, pool, unit, level
         As for `rmst`.
 
     Examples
@@ -248,59 +241,84 @@ def recurrent(
     tau = _inputs.horizon(tau, "tau", records.time)
     resamples = _resamples(resamples, len(ends))
 
-    died = np.bincount(records.patient[kind == DEATH], minlength=len(ends)) > 0
-    within = (kind == EVENT) & (records.time <= tau)
-    who, when = records.patient[within], records.time[within]
-    counts = np.bincount(who, minlength=len(ends))
     first_events = _checks.whole_number(first_events, "first_events", 0, MOST_FIRST_EVENTS)
+    labels, strata = records.labels, Strata.read(data, stratum, [time, status], records.patient)
+    strata = strata.comparable(records.arm, len(labels), pool)
 
-    histories, exposures, totals = {}, [], []
-    for code, label in enumerate(records.labels):
-        mine = records.arm == code
-        theirs, number = mine[who], np.cumsum(mine) - 1
-        histories[label] = Histories.of(
-            ends[mine], died[mine], number[who[theirs]], when[theirs], tau
-        )
-        followed = mine & (ends > 0)
-        if not followed.any():
+    died = np.bincount(records.patient[kind == DEATH], minlength=len(ends)) > 0
+    within = np.flatnonzero((kind == EVENT) & (records.time <= tau))
+    within = within[np.argsort(records.patient[within], kind="stable")]
+    who, when = records.patient[within], records.time[within]
+    counts, exposed = np.bincount(who, minlength=len(ends)), np.minimum(ends, tau)
+
+    def histories_of(patients: Integers) -> Histories:
+        rows, whose = _inputs.rows_of_patients(who, patients)
+        return Histories.of(ends[patients], died[patients], whose, when[rows], tau)
+
+    histories, totals = {}, []
+    for code, label in enumerate(labels):
+        mine = np.flatnonzero(records.arm == code)
+        if not ends[mine].any():
             raise InputError(f"Nobody on {label!r} has any follow-up. Check the times.")
-        exposure = np.minimum(ends[followed], tau)
-        exposures.append(Exposure(counts[followed].astype(float), exposure / per))
-        totals.append(
-            (mine.sum(), theirs.sum(), (died & mine & (ends <= tau)).sum(), exposure.sum())
-        )
-    refuse_beyond({label: h.life.reach for label, h in histories.items()}, tau, "tau")
+        histories[label] = histories_of(mine)
+        deaths = (died & (ends <= tau))[mine].sum()
+        totals.append((len(mine), counts[mine].sum(), deaths, exposed[mine].sum()))
+    lives = {label: history.life for label, history in histories.items()}
+    refuse_beyond({label: life.reach for label, life in lives.items()}, tau, "tau")
 
-    rate_notes = notes
+    def fit(patients: Integers) -> tuple[Floats, Floats]:
+        return histories_of(patients).estimates(first_events)
+
+    def supported(patients: Integers) -> bool:
+        return reach(ends[patients], died[patients]) >= tau
+
+    values, borrowed = pseudo_values(records.arm, strata, fit, supported, SHORT_STRATUM)
+    notes += strata.notes + borrowed + follow_up_notes(lives, tau)
+    baseline = Baseline(labels, records.arm, strata.codes)
+    followed = [life.followed(tau) for life in lives.values()]
+    ranges = (
+        open_ended(baseline, values[:, 0], 1),
+        open_ended(baseline, values[:, 1], tau),
+        [(0.0, tau)] * len(labels),
+        [(0.0, (1 + first_events) * tau)] * len(labels),
+    )
+    start = opening(f"Over the first {tau:,g} {unit}", strata.columns)
+    cumulative = {
+        name: compared(
+            labels, baseline.means(values[:, at], ranges[at], followed), level, wording, notes
+        )
+        for at, (name, wording) in enumerate(
+            _cumulative_wordings(start, first_events, unit).items()
+        )
+    }
+
     if unseen := int((ends == 0).sum()):
-        left_out = counted(unseen, "patient")
-        rate_notes += (doubt(f"The rates leave out {left_out} with no follow-up."),)
+        notes += (doubt(f"The rates leave out {counted(unseen, 'patient')} with no follow-up."),)
     rate_unit = f"events per {unit.removesuffix('s') if per == 1 else f'{per:,g} {unit}'}"
-    start = f"Over the first {tau:,g} {unit},"
     wordings = [
-        Wording(name, f"{start} {subject}", rate_unit, "Lower is better.")
+        Wording(name, f"{start} {subject}", rate_unit, RATES)
         for name, subject in (
             ("mean of rates", "the mean of the patients' own rates"),
             ("ratio of means", "the rate over all follow-up"),
         )
     ]
+    exposure = Exposure(1.0 * counts * (ends > 0), exposed / per, baseline)
     mean_of_rates, ratio_of_means = model_free_rates(
-        records.labels, exposures, wordings, level, resamples, generator
+        exposure, wordings, notes, level, 0 if strata.columns else resamples, generator
     )
-    cumulative = _cumulative(histories, tau, first_events, unit, level)
     return Recurrent(
-        **{name: replace(part, notes=notes) for name, part in cumulative.items()},
-        mean_of_rates=replace(mean_of_rates, notes=mean_of_rates.notes + rate_notes),
-        ratio_of_means=replace(ratio_of_means, notes=ratio_of_means.notes + rate_notes),
+        **cumulative,
+        mean_of_rates=mean_of_rates,
+        ratio_of_means=ratio_of_means,
         totals=pd.DataFrame(
             totals,
-            index=pd.Index(records.labels, name="arm"),
+            index=pd.Index(labels, name="arm"),
             columns=["patients", "events", "deaths", "follow_up"],
         ),
         tau=tau,
         first_events=first_events,
         level=level,
-        notes=rate_notes,
+        notes=notes,
         _histories=histories,
-        _exposures=exposures,
+        _exposure=exposure,
     )

@@ -3,36 +3,66 @@
 from __future__ import annotations
 
 import math
-import warnings
 from collections.abc import Hashable, Iterable
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from functools import cached_property
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 import pandas as pd
 
 from trialwise import _checks, _columns
 from trialwise._arrays import Floats, Integers
-from trialwise._errors import InputError
+from trialwise._covariates import indicators
+from trialwise._errors import InputError, doubt
+from trialwise._strata import LEFT_OUT, Columns, Strata, few_enough
 from trialwise.summaries import _inputs
-from trialwise.summaries._adjustment import indicators
-from trialwise.summaries._intervals import UNKNOWN, checked_level, from_log, wald
+from trialwise.summaries._intervals import UNKNOWN, checked_level
+from trialwise.summaries._standardise import Baseline, pseudo_values
 from trialwise.summaries._summary import (
+    TOO_MANY_STRATA,
     ByArm,
     Comparison,
     Row,
     Wording,
     compared,
-    doubt,
+    opening,
     rows_of,
 )
+from trialwise.summaries._visit_models import clustered_logistic, mixed_model
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
 MOST_VISITS = 400
-MOST_PATIENTS_TO_MODEL_UNASKED = 2000
+
+
+class Measurements(NamedTuple):
+    """Those that were made, in order of patient; and each patient's arm and stratum."""
+
+    patient: Integers
+    visit: Integers
+    outcome: Floats
+    times: Floats  # Of the visits.
+    arm: Integers
+    stratum: Integers
+
+    def at_visits(self, patients: Integers) -> tuple[Floats, Floats, Integers, Integers, Floats]:
+        """Some patients' numbers and means by visit; then each row's patient, visit and error."""
+        rows, whose = _inputs.rows_of_patients(self.patient, patients)
+        at, y = self.visit[rows], self.outcome[rows]
+        n = np.bincount(at, minlength=len(self.times)).astype(float)
+        mean = np.bincount(at, y, len(n)) / np.maximum(n, 1)
+        return n, mean, whose, at, y - mean[at]
+
+    def area(self, patients: Integers) -> tuple[Floats, Floats]:
+        n, mean, whose, at, error = self.at_visits(patients)
+        gaps = np.diff(self.times)
+        weight = (np.append(gaps, 0) + np.append(0, gaps)) / 2
+        # A visit that some missed has fewer degrees of freedom than the arm as a whole.
+        restored = np.sqrt(n / np.maximum(n - 1, 1) * (1 - 1 / len(patients)))
+        influence = np.bincount(whose, (weight * restored / n)[at] * error, len(patients))
+        return np.array([weight @ mean]), np.asarray(influence[:, None], dtype=float)
 
 
 @dataclass(frozen=True, repr=False, eq=False, kw_only=True)
@@ -46,12 +76,13 @@ class MeanCurve(Comparison):
     average
         The `Comparison` of the area divided by the time that it spans.
     means
-        One row an arm and visit: the patients measured, their mean and its standard error.
+        One row an arm and visit: the patients measured, their mean and its standard error,
+        ignoring any strata.
     """
 
     average: Comparison
     means: pd.DataFrame
-    _measured: tuple[Integers, Integers, Integers, Floats]  # Patient, arm, visit and outcome.
+    _measured: Measurements
     _binary: bool
     _axes: tuple[str, str]
 
@@ -61,33 +92,25 @@ class MeanCurve(Comparison):
 
         For a measurement it is the difference from a mixed model with random intercepts. For a
         response it is the odds ratio from a logistic model, with errors clustered by patient.
+        Any strata have a term each, and if they are too small for that there is no estimate.
         """
-        from statsmodels.discrete.discrete_model import Logit
-        from statsmodels.regression.mixed_linear_model import MixedLM
-
-        patient, arm, visit, outcome = self._measured
-        design = np.column_stack([indicators(arm), indicators(visit), np.ones(len(arm))])
-        failed = dict.fromkeys(self.difference, UNKNOWN)
-        # Convergence is judged below, and a model that fails must not hide the areas.
-        with warnings.catch_warnings(action="ignore"):
-            try:
-                if self._binary:
-                    clusters = {"groups": patient}
-                    fit = Logit(outcome, design).fit(
-                        disp=False, cov_type="cluster", cov_kwds=clusters
-                    )
-                else:
-                    fit = MixedLM(outcome, design, patient).fit()
-                variances = np.diag(fit.cov_params())
-            except np.linalg.LinAlgError:
-                return failed
-        if not (fit.mle_retvals["converged"] if self._binary else fit.converged):
-            return failed
-        estimate = from_log if self._binary else wald
-        return {
-            label: estimate(fit.params[at], variances[at], self.level)
-            for at, label in enumerate(self.difference)
-        }
+        made = self._measured
+        used = (made.times[made.visit] > 0) & (made.stratum[made.patient] != LEFT_OUT)
+        patient, outcome = made.patient[used], made.outcome[used]
+        sizes = np.bincount(made.arm[np.unique(patient)], minlength=len(self.arms))
+        if not (self._can_be_modelled and sizes.all()):
+            return dict.fromkeys(self.difference, UNKNOWN)
+        arms, strata, visits = (
+            indicators(np.unique(codes, return_inverse=True)[1])
+            for codes in (made.arm[patient], made.stratum[patient], made.visit[used])
+        )
+        design = np.column_stack([arms, strata, visits, np.ones(len(patient))])
+        if self._binary:
+            effects = clustered_logistic(outcome, design, patient, sizes, self.level)
+        else:
+            between = len(sizes) + strata.shape[1]
+            effects = mixed_model(outcome, design, patient, len(sizes) - 1, between, self.level)
+        return dict(zip(self.difference, effects, strict=True))
 
     def plot(self, ax: Axes | None = None) -> Axes:
         """Draw the means with their areas shaded, and return the axes."""
@@ -96,22 +119,20 @@ class MeanCurve(Comparison):
         return plot_means(self.means, *self._axes, self._binary, ax)
 
     @property
-    def _quick_to_model(self) -> bool:
-        return bool(self._measured[0].max() < MOST_PATIENTS_TO_MODEL_UNASKED)
+    def _can_be_modelled(self) -> bool:
+        stratum = self._measured.stratum
+        return few_enough(int(stratum.max()) + 1, int((stratum != LEFT_OUT).sum()))
 
     def _remarks(self) -> Iterable[str]:
-        slow = [] if self._quick_to_model else ["The model is slow at this size: ask for .model."]
-        return [*super()._remarks(), *slow]
+        return [*super()._remarks(), *([] if self._can_be_modelled else [TOO_MANY_STRATA])]
 
     def _rows(self) -> list[Row]:
         own, gap = self.average._specs()
         rows = super()._rows() + rows_of("average", self.average.arms, own)
         name = "average: difference (points)" if self._binary else "average: difference"
         rows += rows_of(name, self.average.difference, gap)
-        if self._quick_to_model:
-            model = "odds ratio (model)" if self._binary else "difference (mixed model)"
-            rows += rows_of(model, self.model, ".2f" if self._binary else gap)
-        return rows
+        model = "odds ratio (model)" if self._binary else "difference (mixed model)"
+        return rows + rows_of(model, self.model, ".2f" if self._binary else gap)
 
 
 def _outcomes(data: pd.DataFrame, name: Hashable, response: Hashable) -> Floats:
@@ -125,9 +146,7 @@ def _outcomes(data: pd.DataFrame, name: Hashable, response: Hashable) -> Floats:
         values[present] = _columns.numbers(known, name, "outcome")
         return values
     codes, labels = _columns.groups(known, name, "outcome")
-    hit = np.array(
-        [x == response or _columns._folded(x) == _columns._folded(response) for x in labels]
-    )
+    hit = np.array([_columns.same_label(label, response) for label in labels])
     if not hit.any() or len(labels) > 2:
         raise InputError(
             f"Column {name!r} must hold response={response!r} and one other value; it has "
@@ -145,6 +164,8 @@ def mean_curve(
     outcome: Hashable,
     arm: Hashable,
     control: Hashable,
+    stratum: Columns = None,
+    pool: bool = False,
     response: Hashable = None,
     better: str | None = None,
     unit: str | None = None,
@@ -161,7 +182,7 @@ def mean_curve(
         One row a patient and visit. A missed visit may be absent, or have an empty outcome.
     patient, time, outcome
         The columns of identifiers, of each visit's scheduled time, and of what was measured.
-    arm, control, unit, level
+    arm, control, stratum, pool, unit, level
         As for `rmst`.
     response
         For an outcome with two values, the one that counts as responding.
@@ -179,7 +200,7 @@ def mean_curve(
     1.78
     """
     level, unit = checked_level(level), _inputs.time_unit(unit, time)
-    direction = "Higher is better if the outcome is a good one."
+    direction = "Higher is better if the outcome is a good one, and lower if it is a bad one."
     if better is not None:
         direction = f"{_checks.one_of(better, 'better', ('higher', 'lower')).title()} is better."
     records = _inputs.Records.read(data, patient, time, arm, control)
@@ -192,54 +213,54 @@ def mean_curve(
     repeated = pd.Series(records.patient * len(visits) + visit).duplicated(keep=False)
     records.refuse(repeated, "this patient has two rows for one visit. Keep one.")
 
-    present = ~np.isnan(values)
-    who, visit, values = records.patient[present], visit[present], values[present]
-    gaps, side = np.diff(visits), records.arm[who]
-    weight = (np.append(gaps, 0) + np.append(0, gaps)) / 2
-    areas, frames = [], []
-    for code, label in enumerate(records.labels):
-        at, y = visit[side == code], values[side == code]
-        n = np.bincount(at, minlength=len(visits))
+    labels, binary, length = records.labels, response is not None, visits[-1] - visits[0]
+    strata = Strata.read(data, stratum, [time, outcome], records.patient)
+    strata = strata.comparable(records.arm, len(labels), pool)
+    rows = np.flatnonzero(~np.isnan(values))
+    rows = rows[np.argsort(records.patient[rows], kind="stable")]
+    made = Measurements(
+        records.patient[rows], visit[rows], values[rows], visits, records.arm, strata.codes
+    )
+    frames, followed = [], []
+    for code, label in enumerate(labels):
+        patients = np.flatnonzero(records.arm == code)
+        n, mean, _, at, error = made.at_visits(patients)
         if n.min() < 2:
             raise InputError(
                 f"Fewer than two patients on {label!r} were measured at time "
                 f"{visits[n.argmin()]:g}. Use each visit's scheduled time, or leave that visit out."
             )
-        mean = np.bincount(at, y) / n
-        error = (y - mean[at]) / np.sqrt(n * (n - 1.0))[at]
-        influence = np.bincount(who[side == code], weight[at] * error).astype(float)
-        areas.append((float(weight @ mean), influence))
-        se = np.sqrt(np.bincount(at, error**2))
-        frames.append(
-            pd.DataFrame({"arm": [label] * len(n), "time": visits, "n": n, "mean": mean, "se": se})
-        )
+        se = np.sqrt(np.bincount(at, error**2) / (n * (n - 1)))
+        columns = {"time": visits, "n": n.astype(np.int64), "mean": mean, "se": se}
+        frames.append(pd.DataFrame({"arm": [label] * len(n), **columns}))
+        followed.append(1 / np.mean(len(patients) / n))
 
-    notes: tuple[str, ...] = ()
-    planned = len(records.arm) * len(visits)
-    if len(values) < planned:
-        missed = f"{planned - len(values):,} of {planned:,} measurements are missing"
-        notes = (doubt(f"{missed}. The means assume that this is unrelated to the outcome."),)
-    binary, length = response is not None, visits[-1] - visits[0]
-    start = f"From {visits[0]:,g} to {visits[-1]:,g} {unit}, the"
+    def supported(patients: Integers) -> bool:
+        return bool(made.at_visits(patients)[0].all())
+
+    gap = "an arm has a visit at which nobody was measured"
+    areas, borrowed = pseudo_values(records.arm, strata, made.area, supported, gap)
+    notes, planned = strata.notes + borrowed, len(records.arm) * len(visits)
+    if len(rows) < planned:
+        missed = f"{planned - len(rows):,} of {planned:,} measurements are missing"
+        notes += (doubt(f"{missed}. The means assume that this is unrelated to the outcome."),)
+    baseline = Baseline(labels, records.arm, strata.codes)
+    ends = [(0.0, length)] * len(labels) if binary else baseline.usual_ends(areas[:, 0])
+    means = baseline.means(areas[:, 0], ends, followed, unbiased=True)
+
+    start = f"{opening(f'From {visits[0]:,g} to {visits[-1]:,g} {unit}', strata.columns)} the"
     total, average = (
         (("time in response", "mean time in response", unit), ("share responding", "%"))
         if binary
         else (("area", f"area under the mean of {outcome}", ""), (f"{outcome}", ""))
     )
-    whole = compared(
-        records.labels, areas, level, Wording(total[0], f"{start} {total[1]}", total[2], direction)
-    )
-    after = visits[visit] > 0
+    whole = Wording(total[0], f"{start} {total[1]}", total[2], direction)
+    over_time = Wording("average", f"{start} average {average[0]}", average[1], direction)
     return MeanCurve(
-        **vars(replace(whole, notes=notes)),
-        average=compared(
-            records.labels,
-            [(area / length, influence / length) for area, influence in areas],
-            level,
-            Wording("average", f"{start} average {average[0]}", average[1], direction),
-        ),
+        **vars(compared(labels, means, level, whole, notes)),
+        average=compared(labels, means.transformed(0, 1 / length), level, over_time, notes),
         means=pd.concat(frames, ignore_index=True),
-        _measured=(who[after], side[after], visit[after] - visit[after].min(), values[after]),
+        _measured=made,
         _binary=binary,
         _axes=(unit, "Share responding" if binary else f"Mean {outcome}"),
     )

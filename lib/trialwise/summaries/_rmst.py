@@ -9,16 +9,27 @@ from typing import TYPE_CHECKING
 import numpy as np
 import pandas as pd
 
-from trialwise import _checks, _columns
+from trialwise import _checks
+from trialwise._arrays import Floats
+from trialwise._covariates import read_covariates
 from trialwise._errors import InputError
-from trialwise._results import listed
-from trialwise.summaries._adjustment import covariate_columns, standardised
-from trialwise.summaries._intervals import checked_level, wald
-from trialwise.summaries._summary import Comparison, Wording, contrasts
-from trialwise.summaries._survival import SurvivalComparison, SurvivalTrial, strata
+from trialwise._progress import progress
+from trialwise._strata import Columns
+from trialwise.summaries._curve import Curve
+from trialwise.summaries._follow_up import follow_up_notes
+from trialwise.summaries._intervals import checked_level
+from trialwise.summaries._means import Means
+from trialwise.summaries._standardise import Baseline
+from trialwise.summaries._summary import Comparison, Wording, compared, opening
+from trialwise.summaries._survival import SurvivalComparison, SurvivalTrial
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
+
+
+def _areas(trial: SurvivalTrial, baseline: Baseline, values: Floats, tau: float) -> Means:
+    followed = [curve.followed(tau) for curve in trial.curves.values()]
+    return baseline.means(values, [(0, float(tau))] * len(followed), followed)
 
 
 @dataclass(frozen=True, repr=False, eq=False, kw_only=True)
@@ -55,11 +66,20 @@ class RestrictedMean(SurvivalComparison):
             if not given:
                 raise InputError("taus is empty. Give at least one horizon.")
             grid = np.array([trial.supported(tau, "tau") for tau in given])
-        (base, base_variance), *others = (curve.areas(grid) for curve in trial.curves.values())
+            follow_up_notes(trial.curves, grid.max())
+        baseline, values = Baseline(trial.labels, trial.arm, 0 * trial.arm), 0 * trial.time
+        members, means = [trial.arm == code for code in range(len(trial.labels))], []
+        with progress("Moving the horizon", len(grid), "horizon") as bar:
+            for tau in grid:
+                for rows, curve in zip(members, trial.curves.values(), strict=True):
+                    area, influence = curve.area(tau)
+                    values[rows] = area + len(influence) * influence
+                means.append(_areas(trial, baseline, values, tau))
+                bar.update()
         return pd.DataFrame(
-            {"arm": arm, "tau": tau, **asdict(wald(gap, variance, self.level))}
-            for arm, (area, own) in zip(trial.labels[1:], others, strict=True)
-            for tau, gap, variance in zip(grid, area - base, own + base_variance, strict=True)
+            {"arm": arm, "tau": tau, **asdict(areas.pair(code).difference(self.level))}
+            for code, arm in enumerate(trial.labels[1:], 1)
+            for tau, areas in zip(grid, means, strict=True)
         )
 
     def plot(self, ax: Axes | None = None, *, arm: Hashable = None) -> Axes:
@@ -85,8 +105,10 @@ def rmst(
     arm: Hashable,
     control: Hashable,
     tau: float,
-    stratum: Hashable = None,
+    stratum: Columns = None,
+    pool: bool = False,
     covariates: Sequence[Hashable] = (),
+    event_is: str | None = None,
     unit: str | None = None,
     level: float = 0.95,
 ) -> RestrictedMean:
@@ -101,12 +123,21 @@ def rmst(
     arm, control
         The column of treatments, and the control's label. There may be several other arms.
     tau
-        The horizon. It must lie within every arm's follow-up, unless that curve reached zero.
+        The horizon. It must lie within every arm's follow-up. A curve that has reached zero is
+        carried on, with a caution if anyone in that arm was censored.
     stratum
-        A column of baseline groups. Each has its own curves, weighted by its share of the trial.
+        A column of baseline groups, or a list of columns whose combinations are the groups. Each
+        has its own curves, weighted by its share of the trial. One that was not followed to `tau`
+        borrows from the whole arm, with a caution.
+    pool
+        A stratum that lacks an arm is left out, with a caution. If this is True, such strata are
+        pooled into one instead.
     covariates
-        Baseline columns, numerical or categorical, whose chance imbalance is to be removed. This
-        relies on randomisation, and on censoring that does not depend on them.
+        Baseline columns whose chance imbalance is to be removed. Numbers enter as straight lines
+        and text as categories, and the result says which. This relies on randomisation, and on
+        censoring that does not depend on them.
+    event_is
+        ``"bad"``, as for relapse, or ``"good"``, as for recovery. It changes only the wording.
     unit
         The unit of time, for the wording. By default it is read from the name of `time`.
     level
@@ -122,49 +153,26 @@ def rmst(
     >>> f"{result.difference['chemotherapy+radiation']:.0f}"
     '-130 (-230 to -31)'
     """
-    from lifelines.utils import restricted_mean_survival_time
-
     level = checked_level(level)
-    trial = SurvivalTrial.read(data, time, event, arm, control, unit)
+    trial = SurvivalTrial.read(data, time, event, arm, control, unit, event_is, stratum, pool)
     tau = trial.supported(tau, "tau")
     columns = _checks.sequence(covariates, "covariates", "a list of column names")
-    adjusted_for = (*([] if stratum is None else [stratum]), *columns)
-    outcome = [_columns.column(data, name, "").name for name in (time, event, arm)]
-    given = [("stratum", stratum)] * (stratum is not None) + [("covariates", c) for c in columns]
-    if any(_columns.column(data, name, argument).name in outcome for argument, name in given):
-        raise InputError("Adjust only for baseline columns, not for the time, event or arm.")
+    design, entered = read_covariates(data, columns, [time, event, arm])
+    values, notes = trial.values(Curve.area, tau)
+    means = _areas(
+        trial, Baseline(trial.labels, trial.arm, trial.strata.codes, design), values, tau
+    )
 
-    layer, names = (np.zeros_like(trial.arm), [None]) if stratum is None else strata(data, stratum)
-    if adjusted_for:
-        design = [covariate_columns(data, name) for name in columns]
-        means, covariance = standardised(trial, tau, layer, names, design)
-    else:
-        fits = trial.kaplan_meier().values()
-        means = np.array([restricted_mean_survival_time(fit, t=tau) for fit in fits])
-        # The variance that lifelines returns is that of the outcome, not of this estimate.
-        covariance = np.diag([np.square(c.area(tau)[1]).sum() for c in trial.curves.values()])
-
-    start = f"Over the first {tau:,g} {trial.unit},"
-    if adjusted_for:
-        start += f" adjusting for {listed([str(name) for name in adjusted_for])},"
-    lost = np.where(tau - means > 1e-12 * tau, tau - means, 0)
+    adjusted_for, words, notes = (*trial.strata.columns, *columns), trial.words, entered + notes
+    start = opening(f"Over the first {tau:,g} {trial.unit}", adjusted_for)
+    before = Wording("restricted mean", f"{start} mean {words.time}", trial.unit, words.higher)
+    after = Wording(
+        "time lost", f"{start} mean {words.time_after}", trial.unit, words.lower, words.time_after
+    )
     return RestrictedMean(
-        **contrasts(trial.labels, means, covariance, level),
+        **vars(compared(trial.labels, means, level, before, notes)),
         tau=tau,
-        time_lost=Comparison(
-            **contrasts(trial.labels, lost, covariance, level),
-            _wording=Wording(
-                "time lost", f"{start} mean time lost", trial.unit, "Lower is better."
-            ),
-        ),
+        time_lost=compared(trial.labels, means.transformed(tau, -1), level, after, notes),
         adjusted_for=adjusted_for,
-        notes=trial.thin_follow_up(tau),
-        _wording=Wording(
-            "restricted mean",
-            f"{start} mean survival",
-            trial.unit,
-            "Longer is better if the event is a bad one.",
-        ),
         _trial=trial,
-        _stratum=layer,
     )

@@ -9,15 +9,19 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
 import pandas as pd
+from numpy.typing import NDArray
 
 from trialwise import _checks
 from trialwise._arrays import Floats, Integers
-from trialwise._errors import InputError
+from trialwise._errors import InputError, doubt
+from trialwise._strata import Columns, Strata
 from trialwise.summaries import _inputs
 from trialwise.summaries._aalen_johansen import GONE, backwards, forwards
 from trialwise.summaries._cox import death_tables
-from trialwise.summaries._curve import refuse_beyond
+from trialwise.summaries._curve import Curve, reach, refuse_beyond
+from trialwise.summaries._follow_up import SHORT_STRATUM, follow_up_notes
 from trialwise.summaries._intervals import checked_level
+from trialwise.summaries._standardise import Baseline, pseudo_values
 from trialwise.summaries._summary import (
     ByArm,
     Comparison,
@@ -25,7 +29,7 @@ from trialwise.summaries._summary import (
     Summary,
     Wording,
     compared,
-    doubt,
+    opening,
     rows_of,
 )
 
@@ -56,7 +60,7 @@ class TimeInState(Summary):
     weighted
         The `Comparison` of their weighted sum, or None if no weights were given.
     probabilities
-        For each arm, the chance of each state from each time onwards.
+        For each arm, the chance of each state from each time onwards, ignoring any strata.
     """
 
     states: dict[Hashable, Comparison]
@@ -68,7 +72,7 @@ class TimeInState(Summary):
 
     @cached_property
     def hazard_ratio(self) -> ByArm:
-        """Cox's ratio for the first change of state, over all follow-up."""
+        """Cox's ratio for the first change of state, over all follow-up and within strata."""
         tables = death_tables(*self._first_move)
         return {arm: table.hazard_ratio(self.level) for arm, table in tables.items()}
 
@@ -87,7 +91,9 @@ class TimeInState(Summary):
         return (self.weighted or next(iter(self.states.values()))).sentence
 
     def _remarks(self) -> Iterable[str]:
-        return ["Longer is better.", *self.notes]
+        best, *_, worst = self.states
+        direction = f"Longer is better in the state “{best}”, and shorter in “{worst}”."
+        return [direction, *["Weighted, longer is better."] * bool(self.weighted), *self.notes]
 
     def _rows(self) -> list[Row]:
         parts = [*self.states.values(), *([self.weighted] if self.weighted else [])]
@@ -115,35 +121,52 @@ def _moves(records: _inputs.Records, state: Integers, final: Any, ends: Floats) 
     new_patient = np.diff(who) != 0
     moved = np.flatnonzero(~new_patient & (np.diff(now) != 0))
     censored = np.flatnonzero(np.append(new_patient, True) & ~over)
+    order = np.argsort(np.append(moved, censored))
     return Moves(
         now[np.append(True, new_patient)],
-        np.append(who[moved], who[censored]),
-        np.append(time[moved + 1], ends[who[censored]]),
-        np.append(now[moved], now[censored]),
-        np.append(now[moved + 1], np.full(len(censored), GONE)),
+        np.append(who[moved], who[censored])[order],
+        np.append(time[moved + 1], ends[who[censored]])[order],
+        np.append(now[moved], now[censored])[order],
+        np.append(now[moved + 1], np.full(len(censored), GONE))[order],
     )
 
 
-def _occupation(
-    moves: Moves, mine: Any, states: list[Hashable], tau: float
-) -> tuple[pd.DataFrame, Floats, Floats, list[Hashable]]:
-    """One arm's chances, mean times and influences; and states left with nobody followed."""
-    rows = np.flatnonzero(mine[moves.patient] & (moves.time < tau))
-    rows = rows[np.argsort(moves.time[rows], kind="stable")]
-    times, first_rows = np.unique(moves.time[rows], return_index=True)
-    steps = (np.append(first_rows, len(rows)), moves.source[rows], moves.target[rows])
-    first, edges = moves.first[mine], np.concatenate([[0], times, [tau]])
+class Occupation(NamedTuple):
+    """Some patients' chances of each state, mean times in them and influences on those."""
 
-    chance, seen = forwards(np.bincount(first, minlength=len(states)).astype(float), *steps)
-    influence = np.zeros((len(first), len(states)))
-    patient = (np.cumsum(mine) - 1)[moves.patient[rows]]
-    future, owed = backwards(chance, seen, np.diff(edges), *steps, patient, influence)
-    influence += (future[first] - chance[0] @ future) / len(first) - owed[first]
+    edges: Floats
+    chance: Floats
+    means: Floats
+    influence: Floats
+    unwatched: NDArray[np.bool_]  # The states that were ever left with nobody followed.
 
-    unwatched = [states[at] for at in np.flatnonzero(((seen == 0) & (chance > 1e-9)).any(axis=0))]
-    chance[np.abs(chance) < 1e-13] = 0
-    frame = pd.DataFrame(np.vstack([chance, chance[-1]]), pd.Index(edges, name="time"), states)
-    return frame, np.diff(edges) @ chance, influence, unwatched
+    @classmethod
+    def of(cls, moves: Moves, patients: Integers, states: int, tau: float) -> Occupation:
+        rows, patient = _inputs.rows_of_patients(moves.patient, patients)
+        order = np.argsort(moves.time[rows], kind="stable")[: (moves.time[rows] < tau).sum()]
+        rows, patient = rows[order], patient[order]
+        times, first_rows = np.unique(moves.time[rows], return_index=True)
+        steps = (np.append(first_rows, len(rows)), moves.source[rows], moves.target[rows])
+        first, edges = moves.first[patients], np.concatenate([[0], times, [tau]])
+
+        chance, seen = forwards(np.bincount(first, minlength=states).astype(float), *steps)
+        influence = np.zeros((len(first), states))
+        future, owed = backwards(chance, seen, np.diff(edges), *steps, patient, influence)
+        influence += (future[first] - chance[0] @ future) / len(first) - owed[first]
+        unwatched = ((seen == 0) & (chance > 1e-9)).any(axis=0)
+        chance[np.abs(chance) < 1e-13] = 0
+        return cls(edges, chance, np.diff(edges) @ chance, influence, unwatched)
+
+    def frame(self, states: list[Hashable]) -> pd.DataFrame:
+        chances = np.vstack([self.chance, self.chance[-1]])
+        return pd.DataFrame(chances, pd.Index(self.edges, name="time"), states)
+
+
+def _direction(place: int, states: int) -> str:
+    """States are listed best first."""
+    if 0 < place < states - 1:
+        return "Longer is better if the time comes from a worse state, and not from a better one."
+    return "Shorter is better." if place else "Longer is better."
 
 
 def _weights(weights: object, states: list[Hashable]) -> Floats:
@@ -163,6 +186,8 @@ def time_in_state(
     arm: Hashable,
     control: Hashable,
     tau: float,
+    stratum: Columns = None,
+    pool: bool = False,
     weights: Mapping[Any, float] | None = None,
     censored: Hashable = "censored",
     unclosed: str = "refuse",
@@ -184,7 +209,7 @@ def time_in_state(
         Every state, best first, which is the order of stacking.
     absorbing
         The states that nobody leaves, such as ``["dead"]``.
-    arm, control, tau, unit, level
+    arm, control, tau, stratum, pool, unit, level
         As for `rmst`.
     weights
         What a unit of time in each state is worth, such as 1 in full health and 0 when dead.
@@ -224,38 +249,62 @@ def time_in_state(
     ends, notes = records.follow_up(final | (code == GONE), unclosed, closing)
     tau, moves = _inputs.horizon(tau, "tau", records.time), _moves(records, code, final, ends)
 
-    probabilities, estimates, reaches = {}, [], {}
-    for number, label in enumerate(records.labels):
-        mine = records.arm == number
-        probabilities[label], means, influence, unwatched = _occupation(moves, mine, names, tau)
-        estimates.append((means, influence))
-        reaches[label] = ends[mine].max() if unwatched else np.inf
-        if unwatched and reaches[label] >= tau:
+    labels, absorbed = records.labels, np.bincount(records.patient[final], minlength=len(ends)) > 0
+    strata = Strata.read(data, stratum, [time, state], records.patient)
+    strata = strata.comparable(records.arm, len(labels), pool)
+    members = {label: np.flatnonzero(records.arm == at) for at, label in enumerate(labels)}
+    lives = {label: Curve.of(ends[rows], absorbed[rows]) for label, rows in members.items()}
+    whole = {label: Occupation.of(moves, rows, len(names), tau) for label, rows in members.items()}
+    refuse_beyond(
+        {arm: ends[members[arm]].max() if whole[arm].unwatched.any() else np.inf for arm in labels},
+        tau,
+        "tau",
+    )
+    for label in labels:
+        if unwatched := [names[at] for at in np.flatnonzero(whole[label].unwatched)]:
             stuck = f"For part of the time nobody on {label} was followed in the states {unwatched}"
             notes += (doubt(f"{stuck}, so nobody is taken to have left them. Try a shorter tau."),)
-    refuse_beyond(reaches, tau, "tau")
+
+    def fit(rows: Integers) -> tuple[Floats, Floats]:
+        own = Occupation.of(moves, rows, len(names), tau)
+        return own.means, own.influence
+
+    def supported(rows: Integers) -> bool:
+        return reach(ends[rows], absorbed[rows]) >= tau
+
+    values, borrowed = pseudo_values(records.arm, strata, fit, supported, SHORT_STRATUM)
+    notes += strata.notes + borrowed + follow_up_notes(lives, tau)
+    baseline = Baseline(labels, records.arm, strata.codes)
+    followed = [life.followed(tau) for life in lives.values()]
+    start = opening(f"Over the first {tau:,g} {unit}", strata.columns)
 
     def comparison(vector: Floats, name: str, subject: str, direction: str) -> Comparison:
-        wording = Wording(name, f"Over the first {tau:,g} {unit}, {subject}", unit, direction)
-        parts = [(float(means @ vector), influence @ vector) for means, influence in estimates]
-        return compared(records.labels, parts, level, wording)
+        limits = [(tau * vector.min(), tau * vector.max())] * len(labels)
+        means = baseline.means(values @ vector, limits, followed)
+        return compared(
+            labels, means, level, Wording(name, f"{start} {subject}", unit, direction), notes
+        )
 
     first_time, changed = ends.copy(), moves.target != GONE
     np.minimum.at(first_time, moves.patient[changed], moves.time[changed])
     ever_moved = np.bincount(moves.patient[changed], minlength=len(ends)) > 0
-    good = "Longer is better if the state is a good one."
     return TimeInState(
         states={
-            name: comparison(vector, str(name), f"the mean time in the state “{name}”", good)
-            for name, vector in zip(names, np.eye(len(names)), strict=True)
+            name: comparison(
+                np.eye(len(names))[at],
+                str(name),
+                f"the mean time in the state “{name}”",
+                _direction(at, len(names)),
+            )
+            for at, name in enumerate(names)
         },
         weighted=None
         if worth is None
         else comparison(worth, "weighted time", "the mean weighted time", "Longer is better."),
-        probabilities=probabilities,
+        probabilities={label: own.frame(names) for label, own in whole.items()},
         tau=tau,
         level=level,
         notes=notes,
-        _first_move=(first_time, ever_moved, records.arm, records.labels),
+        _first_move=(first_time, ever_moved, records.arm, labels, strata.codes),
         _unit=unit,
     )

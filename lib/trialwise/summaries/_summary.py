@@ -3,23 +3,19 @@
 from __future__ import annotations
 
 import math
-import sys
-import warnings
 from abc import abstractmethod
 from collections.abc import Hashable, Iterable, Mapping, Sequence
 from dataclasses import asdict, dataclass
-from pathlib import Path
-from typing import Any, NamedTuple, TypeAlias
+from typing import NamedTuple, TypeAlias
 
-import numpy as np
 import pandas as pd
 
-from trialwise._arrays import Floats
-from trialwise._errors import TrialWarning
 from trialwise._results import Estimate, Result, listed
-from trialwise.summaries._intervals import UNKNOWN, from_log, wald
+from trialwise.summaries._intervals import UNKNOWN
+from trialwise.summaries._means import Means
 
 ByArm: TypeAlias = Mapping[Hashable, Estimate]
+TOO_MANY_STRATA = "The strata are too small for the usual model, so it is not fitted."
 
 
 class Row(NamedTuple):
@@ -28,6 +24,7 @@ class Row(NamedTuple):
     estimate: Estimate
     spec: str = ".2f"
     unknown: str = "not estimable"
+    heading: str = ""  # Shown in place of `measure`, which programs may rely on.
 
 
 def rows_of(measure: str, estimates: ByArm, spec: str = ".2f") -> list[Row]:
@@ -50,19 +47,6 @@ def span(estimate: Estimate, spec: str) -> str:
 
 def p_text(p_value: float) -> str:
     return "" if math.isnan(p_value) else "<0.001" if p_value < 0.001 else f"{p_value:.3f}"
-
-
-def counted(n: int, noun: str) -> str:
-    return f"{n:,} {noun}{'' if n == 1 else 's'}"
-
-
-def doubt(message: str) -> str:
-    """Warn at the caller's own line, and return the message so that the result can keep it."""
-    frame, depth, home = sys._getframe(), 1, str(Path(__file__).parent)
-    while frame.f_back and frame.f_code.co_filename.startswith(home):
-        frame, depth = frame.f_back, depth + 1
-    warnings.warn(message, TrialWarning, stacklevel=depth)
-    return message
 
 
 @dataclass(frozen=True, repr=False, eq=False, kw_only=True)
@@ -99,9 +83,8 @@ class Summary(Result):
 
     def _shown(self) -> pd.DataFrame:
         def cell(row: Row) -> str:
-            if math.isnan(row.estimate.value):
-                return row.unknown
-            value = figure(row.estimate.value, row.spec)
+            unknown = math.isnan(row.estimate.value)
+            value = row.unknown if unknown else figure(row.estimate.value, row.spec)
             if math.isnan(row.estimate.low):
                 return value
             return f"{value} ({span(row.estimate, row.spec)})"
@@ -112,7 +95,9 @@ class Summary(Result):
                 f"estimate ({100 * self.level:g}% interval)": [cell(row) for row in rows],
                 "p": [p_text(row.estimate.p_value) for row in rows],
             },
-            index=pd.MultiIndex.from_tuples([(row.measure, str(row.arm)) for row in rows]),
+            index=pd.MultiIndex.from_tuples(
+                [(row.heading or row.measure, str(row.arm)) for row in rows]
+            ),
         )
 
 
@@ -121,6 +106,7 @@ class Wording(NamedTuple):
     subject: str  # The start of the sentence.
     unit: str = ""  # "%" shows proportions as percentages.
     direction: str = "Higher is better if the event is a bad one."
+    heading: str = ""  # As in Row.
 
 
 @dataclass(frozen=True, repr=False, eq=False, kw_only=True)
@@ -178,39 +164,35 @@ class Comparison(Summary):
     def _rows(self) -> list[Row]:
         own, gap = self._specs()
         return [
-            *rows_of(self._wording.measure, self.arms, own),
+            *(
+                row._replace(heading=self._wording.heading)
+                for row in rows_of(self._wording.measure, self.arms, own)
+            ),
             *rows_of("difference (points)" if gap == "pp" else "difference", self.difference, gap),
             *rows_of("ratio", self.ratio),
         ]
 
 
-def contrasts(
-    labels: Sequence[Hashable], means: Floats, covariance: Floats, level: float
-) -> dict[str, Any]:
-    """The fields of a `Comparison`, by the delta method. Independent arms may give variances."""
-    matrix = np.diag(covariance) if covariance.ndim == 1 else covariance
-    difference, ratio = {}, {}
-    for at, label in enumerate(labels[1:], 1):
-        pair, block = means[[0, at]], matrix[np.ix_([0, at], [0, at])]
-        signs = np.array([-1.0, 1.0])
-        difference[label] = wald(pair[1] - pair[0], signs @ block @ signs, level)
-        ratio[label] = UNKNOWN
-        if pair.min() > 0:
-            slope = signs / pair
-            ratio[label] = from_log(math.log(pair[1] / pair[0]), slope @ block @ slope, level)
-    arms = {
-        label: wald(means[at], matrix[at, at], level, test=False) for at, label in enumerate(labels)
-    }
-    return {"arms": arms, "difference": difference, "ratio": ratio, "level": level}
-
-
 def compared(
     labels: Sequence[Hashable],
-    estimates: Sequence[tuple[float, Floats]],
+    means: Means,
     level: float,
     wording: Wording,
+    notes: tuple[str, ...] = (),
 ) -> Comparison:
-    """Independent arms, each given as its estimate and every patient's influence on it."""
-    means = np.array([value for value, _ in estimates])
-    variances = np.array([np.square(influence).sum() for _, influence in estimates])
-    return Comparison(**contrasts(labels, means, variances, level), _wording=wording)
+    pairs = {label: means.pair(at) for at, label in enumerate(labels) if at}
+    return Comparison(
+        arms={label: arm.estimate(level) for label, arm in zip(labels, means.arms, strict=True)},
+        difference={label: pair.difference(level) for label, pair in pairs.items()},
+        ratio={label: pair.ratio(level) for label, pair in pairs.items()},
+        level=level,
+        notes=notes,
+        _wording=wording,
+    )
+
+
+def opening(span: str, adjusted_for: Sequence[Hashable]) -> str:
+    """The start of a sentence about a stretch of time."""
+    if not adjusted_for:
+        return f"{span},"
+    return f"{span}, adjusting for {listed([str(name) for name in adjusted_for])},"

@@ -2,37 +2,29 @@
 
 from __future__ import annotations
 
-from collections.abc import Hashable, Iterable
+from collections.abc import Callable, Hashable, Iterable
 from dataclasses import dataclass
 from functools import cached_property
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
 
 import numpy as np
+import pandas as pd
 from numpy.typing import NDArray
 
 from trialwise import _columns
 from trialwise._arrays import Floats, Integers
-from trialwise._errors import InputError
+from trialwise._results import listed
+from trialwise._strata import Columns, Strata
 from trialwise.summaries import _inputs
 from trialwise.summaries._cox import DeathTable, death_tables
-from trialwise.summaries._curve import Curve, refuse_beyond
+from trialwise.summaries._curve import Curve, reach, refuse_beyond
+from trialwise.summaries._event_words import EventWords, event_words
+from trialwise.summaries._follow_up import SHORT_STRATUM, follow_up_notes
+from trialwise.summaries._standardise import pseudo_values
 from trialwise.summaries._summary import ByArm, Comparison, Row, p_text, rows_of
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
-
-MOST_STRATA = 200
-FEW_AT_RISK = 10
-
-
-def strata(data: object, name: Hashable) -> tuple[Integers, list[Hashable]]:
-    codes, labels = _columns.groups(data, name, "stratum")
-    if len(labels) > MOST_STRATA:
-        raise InputError(
-            f"Column {name!r} makes {len(labels):,} strata, and the limit is {MOST_STRATA}. "
-            "Group its values."
-        )
-    return codes, labels
 
 
 @dataclass(frozen=True, eq=False)
@@ -41,24 +33,28 @@ class SurvivalTrial:
     event: NDArray[np.bool_]
     arm: Integers
     labels: list[Hashable]
+    strata: Strata
     unit: str
+    words: EventWords
 
     @classmethod
     def read(
         cls,
-        data: object,
+        data: pd.DataFrame,
         time: Hashable,
         event: Hashable,
         arm: Hashable,
         control: Hashable,
         unit: str | None,
+        event_is: str | None,
+        stratum: Columns = None,
+        pool: bool = False,
     ) -> SurvivalTrial:
-        return cls(
-            _inputs.times(data, time),
-            _columns.flags(data, event, "event"),
-            *_columns.arms(data, arm, control),
-            _inputs.time_unit(unit, time),
-        )
+        times, events = _inputs.times(data, time), _columns.flags(data, event, "event")
+        codes, labels = _columns.arms(data, arm, control)
+        unit, words = _inputs.time_unit(unit, time), event_words(event_is, event)
+        strata = Strata.read(data, stratum, [time, event]).comparable(codes, len(labels), pool)
+        return cls(times, events, codes, labels, strata, unit, words)
 
     @cached_property
     def curves(self) -> dict[Hashable, Curve]:
@@ -67,35 +63,28 @@ class SurvivalTrial:
             for code, label in enumerate(self.labels)
         }
 
-    def kaplan_meier(self, level: float = 0.95) -> dict[Hashable, Any]:
-        # Imported here because lifelines loads Matplotlib.
-        from lifelines import KaplanMeierFitter
-
-        return {
-            label: KaplanMeierFitter(alpha=1 - level).fit(curve.times[curve.place], curve.event)
-            for label, curve in self.curves.items()
-        }
-
     def supported(self, time: object, name: str) -> float:
         checked = _inputs.horizon(time, name, self.time)
         refuse_beyond({label: curve.reach for label, curve in self.curves.items()}, checked, name)
         return checked
 
-    def thin_follow_up(self, time: float) -> tuple[str, ...]:
-        """Cautions if an arm's curve rests on a few patients, or on no events."""
-        thin = [
-            f"{curve.still_followed(time)} on {label}"
-            for label, curve in self.curves.items()
-            if curve.still_followed(time) < FEW_AT_RISK
-            and curve.height(time) > 0
-            and (curve.times[curve.place[~curve.event]] < time).any()
-        ]
+    def values(
+        self, measure: Callable[[Curve, float], tuple[float, Floats]], time: float
+    ) -> tuple[Floats, tuple[str, ...]]:
+        """Each patient's stand-in for a measure of the curve at `time`; and every note."""
+
+        def fit(rows: Integers) -> tuple[Floats, Floats]:
+            value, influence = measure(Curve.of(self.time[rows], self.event[rows]), time)
+            return np.array([value]), influence[:, None]
+
+        def supported(rows: Integers) -> bool:
+            return reach(self.time[rows], self.event[rows]) >= time
+
+        values, borrowed = pseudo_values(self.arm, self.strata, fit, supported, SHORT_STRATUM)
         eventless = [str(label) for label, curve in self.curves.items() if curve.height(time) == 1]
-        cautions = {
-            f"Few patients were still followed by then: {', '.join(thin)}.": thin,
-            f"With no events by then on {', '.join(eventless)}, intervals are rough.": eventless,
-        }
-        return tuple(caution for caution, arms in cautions.items() if arms)
+        rough = [f"There were no events by then on {listed(eventless)}."] if eventless else []
+        notes = (*self.strata.notes, *borrowed, *follow_up_notes(self.curves, time), *rough)
+        return values[:, 0], notes
 
 
 @dataclass(frozen=True, repr=False, eq=False, kw_only=True)
@@ -103,12 +92,11 @@ class SurvivalComparison(Comparison):
     """A `Comparison` of survival curves, beside the hazard ratio and the log-rank test."""
 
     _trial: SurvivalTrial
-    _stratum: Integers | None = None
 
     @cached_property
     def _tables(self) -> dict[Hashable, DeathTable]:
         trial = self._trial
-        return death_tables(trial.time, trial.event, trial.arm, trial.labels, self._stratum)
+        return death_tables(trial.time, trial.event, trial.arm, trial.labels, trial.strata.codes)
 
     @cached_property
     def hazard_ratio(self) -> ByArm:

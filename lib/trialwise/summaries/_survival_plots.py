@@ -61,9 +61,8 @@ def plot_curves(
         if tau is not None:
             ax.axvline(tau, color=style.GREY, linewidth=1)
             ax.text(tau, 1.03, f"τ = {tau:,g}", ha="center", va="bottom", fontsize=10)
-        ax.set(
-            xlim=(0, 1.02 * end), ylim=(0, 1.02), xlabel=time_label(trial.unit), ylabel="Survival"
-        )
+        ax.set(xlim=(0, 1.02 * end), ylim=(0, 1.02), xlabel=time_label(trial.unit))
+        ax.set_ylabel(trial.words.heading.capitalize())
         style.percent_axis(ax)
         ax.legend(loc="upper right", frameon=True, framealpha=0.9, edgecolor="none")
         _numbers_at_risk(ax, arms, end)
@@ -81,7 +80,8 @@ def plot_by_horizon(frame: pd.DataFrame, trial: SurvivalTrial, tau: float, ax: A
                 rows["tau"], rows["low"], rows["high"], color=look["color"], alpha=0.15, lw=0
             )
         ax.set_xlabel(f"Horizon τ ({plain(trial.unit)})")
-        ax.set_ylabel(f"{plain(trial.unit.capitalize())} gained over\n{label_of(trial.labels[0])}")
+        change = "gained over" if trial.words.wanted is False else "longer than on"
+        ax.set_ylabel(f"{plain(trial.unit.capitalize())} {change}\n{label_of(trial.labels[0])}")
         ax.set_xlim(0, None)
         ax.legend(loc="upper left")
     return ax

@@ -1,0 +1,121 @@
+"""The regulators' question: do enough patients gain enough?"""
+
+from dataclasses import dataclass, field
+
+from trialwise import _checks
+from trialwise._errors import doubt
+from trialwise.medians import _inputs
+from trialwise.medians._bounds import Bounds, BoundsResult, Row, exactly, probabilities, shown
+from trialwise.medians._envelopes import SAME_SHARE
+from trialwise.medians._evidence import Evidence
+from trialwise.medians._outcomes import Arm
+
+USUAL_LEVEL = 0.95
+
+
+@dataclass(frozen=True, repr=False)
+class Effectiveness(BoundsResult):
+    """Whether enough patients gain enough.
+
+    Attributes
+    ----------
+    verdict
+        ``"effective"`` or ``"ineffective"`` if every pairing agrees, or else ``"undetermined"``.
+        It allows for sampling error if a level was given.
+    share
+        Sharp bounds on the share of patients whose effect meets the threshold.
+    interval, level
+        Confidence limits for both of those bounds, or None unless both arms are samples.
+    threshold, proportion
+        The standard, as given.
+    """
+
+    verdict: str
+    share: Bounds
+    threshold: float
+    proportion: float
+    interval: Bounds | None
+    level: float
+    _direction: str
+    _basis: str
+    _evidence: Evidence = field(compare=False)
+
+    def _rows(self) -> list[Row]:
+        return [
+            Row("Share required", exactly(self.proportion), ".1%"),
+            Row("Share who meet the threshold", self.share, ".1%", self.interval),
+        ]
+
+    def _sentence(self) -> str:
+        lenient = self.threshold > 0 if self._direction == "lower" else self.threshold < 0
+        note = " This threshold counts some harm as a success." if lenient else ""
+        return (
+            f"{self.verdict.capitalize()}, by the standard that at least "
+            f"{100 * self.proportion:.4g}% of patients have an effect, treated minus control, of "
+            f"{shown(self.threshold)} or {self._direction}.{note}{self._basis}"
+            f"{self._evidence.sampling_remark()}{self._evidence.assumption()}"
+        )
+
+
+def _verdict(low: float, high: float, needed: float) -> str:
+    enough = needed - SAME_SHARE
+    return "effective" if low >= enough else "ineffective" if high < enough else "undetermined"
+
+
+def effectiveness(
+    control: Arm,
+    treated: Arm,
+    *,
+    threshold: float,
+    proportion: float,
+    better: str = "lower",
+    monotone: str | None = None,
+    level: float | None = None,
+) -> Effectiveness:
+    """The regulators' test: does a significant proportion have a clinically significant effect?
+
+    Parameters
+    ----------
+    control, treated
+        `Outcomes`, or complete samples.
+    threshold
+        The least effect that counts, as treated minus control: −3 for "three days sooner".
+    proportion
+        The share of patients who must meet it.
+    better
+        ``"lower"`` counts effects at or below the threshold, and ``"higher"`` those at or above.
+    monotone
+        As in `effect_bounds`.
+    level
+        Give a confidence level, such as 0.95, to have the verdict rest on confidence limits.
+        Without one it describes the arms as given, and warns if chance could have produced it.
+
+    Examples
+    --------
+    >>> effectiveness([3, 15, 17], [8, 11, 21], threshold=-3, proportion=0.5).verdict
+    'undetermined'
+    """
+    evidence = Evidence.checked(control, treated, monotone, USUAL_LEVEL if level is None else level)
+    effect, needed = _checks.number(threshold, "threshold"), _inputs.share(proportion, "proportion")
+    direction = _inputs.better(better)
+    higher = direction == "higher"
+    low, high = evidence.at_most(effect, strict=higher)
+    low, high = (1 - high, 1 - low) if higher else (low, high)
+    interval = evidence.share_interval(effect, strict=higher, above=higher)
+    verdict, basis = _verdict(low, high, needed), ""
+    if level is not None:
+        for arm in (evidence.control, evidence.treated):
+            arm._sampled(level)
+    if interval is not None:
+        supported = _verdict(interval.low, interval.high, needed)
+        if level is not None:
+            verdict, basis = supported, " The verdict allows for sampling error."
+        elif supported != verdict:
+            basis = " " + doubt(
+                f"The verdict {verdict!r} describes only these patients, and chance could have "
+                f"produced it. With level={USUAL_LEVEL} it is {supported!r}."
+            )
+    share = probabilities(low, high)
+    return Effectiveness(
+        verdict, share, effect, needed, interval, evidence.level, direction, basis, evidence
+    )

@@ -1,0 +1,197 @@
+"""The study's results: running it, reading the recorded run, and judging either."""
+
+from __future__ import annotations
+
+import math
+from dataclasses import dataclass
+from importlib.resources import files
+from typing import TYPE_CHECKING, ClassVar
+
+import numpy as np
+import pandas as pd
+
+from trialwise import _checks
+from trialwise._progress import progress
+from trialwise._results import Result, counted
+from trialwise.validation._cells import Cell, cells
+from trialwise.validation._processes import in_processes
+from trialwise.validation._study import FIRST_TRIALS, METHODS, MOST_WRONG, Tally, study_cell
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+
+SEED = 2026
+MOST_CAUTIONED, MOST_WIDTH, FEWEST_ANSWERED = 0.05, 1.1, 0.95
+SAME_SIGNATURE = 0.002
+
+
+def _chosen(method: object) -> list[str]:
+    return list(METHODS) if method is None else [_checks.one_of(method, "method", METHODS)]
+
+
+def _cells_of(rows: pd.DataFrame) -> list[Cell]:
+    return [Cell(*row) for row in rows[list(Cell._fields)].to_numpy(object).tolist()]
+
+
+@dataclass(frozen=True, repr=False, eq=False)
+class Calibration(Result):
+    """How often each interval missed, and each test gave a false alarm, in each kind of trial.
+
+    Attributes
+    ----------
+    counts
+        One row a method, quantity and cell. Beside the cell's features it has the ``trials``; how
+        many were ``cautioned``; the ``intervals`` given and how many ``missed``; the ``tests`` of
+        a true null hypothesis and how many ``rejected``; those that did so ``_silently``; and the
+        mean ``width``, over the standard method's.
+    """
+
+    counts: pd.DataFrame
+
+    _formats: ClassVar = {"trials": ",", "worst_miss": ".1%", "worst_false_alarm": ".1%"}
+
+    @property
+    def seed(self) -> int:
+        """The seed from which every trial's own is derived."""
+        return int(self.counts["seed"].iloc[0])
+
+    def of(self, method: str) -> Calibration:
+        """The part of the study that concerns one method."""
+        _checks.one_of(method, "method", self.counts["method"].unique())
+        return Calibration(self.counts[self.counts["method"] == method])
+
+    @property
+    def ordinary(self) -> pd.DataFrame:
+        """The rows of `counts` for 200 patients an arm, with nothing awkward about them."""
+        return self.counts[[cell.ordinary for cell in _cells_of(self.counts)]]
+
+    @property
+    def failures(self) -> pd.DataFrame:
+        """The rows of `counts` that miss a target by more than Monte Carlo error could explain.
+
+        No more than 7% of trials may be wrong and silent. With ordinary data, under 5% may be
+        cautioned or declined, and intervals may be at most 10% wider than the standard method's.
+        """
+        rows, usual = self.counts, self.ordinary
+        wrong = rows[["missed_silently", "rejected_silently"]].max(axis=1)
+        error = np.sqrt(MOST_WRONG * (1 - MOST_WRONG) * rows["trials"])
+        costly = (
+            (usual["cautioned"] >= MOST_CAUTIONED * usual["trials"])
+            | (usual[["intervals", "tests"]].max(axis=1) < FEWEST_ANSWERED * usual["trials"])
+            | (usual["width"] > MOST_WIDTH)
+        )
+        failed = wrong > MOST_WRONG * rows["trials"] + 2 * error
+        return pd.DataFrame(rows[failed | costly.reindex(rows.index, fill_value=False)])
+
+    @property
+    def passed(self) -> bool:
+        """Whether there are no `failures`."""
+        return self.failures.empty
+
+    def outdated(self, every: int = 1) -> list[str]:
+        """The methods that no longer give the results counted here.
+
+        The first trials of each cell, or of one cell in `every`, are run again and compared.
+        """
+        step, changed = _checks.whole_number(every, "every", 1), []
+        with progress("Checking the record", self.counts["method"].nunique(), "method") as bar:
+            for method, rows in self.counts.groupby("method", sort=False):
+                places, name = _cells_of(rows), str(method)
+                for cell in cells()[::step]:
+                    own = rows[[place == cell for place in places]]
+                    then = dict(zip(own["quantity"], own["signature"], strict=True))
+                    now = Tally(name, cell, self.seed).run(FIRST_TRIALS).signatures
+                    gaps = [abs(now.get(key, 0) - then.get(key, 0)) for key in {*now, *then}]
+                    if max(gaps, default=0) > SAME_SIGNATURE:
+                        changed.append(name)
+                        break
+                bar.update()
+        return changed
+
+    def to_frame(self) -> pd.DataFrame:
+        """One row a method: its trials, and its worst rates of being wrong and silent."""
+        rows = self.counts
+        rates = rows.assign(
+            worst_miss=(rows["missed_silently"] / rows["trials"]).where(rows["intervals"] > 0),
+            worst_false_alarm=(rows["rejected_silently"] / rows["trials"]).where(rows["tests"] > 0),
+        )
+        worst = rates.groupby("method", sort=False)[["worst_miss", "worst_false_alarm"]].max()
+        by_cell = rows.drop_duplicates(["method", *Cell._fields])
+        worst.insert(0, "trials", by_cell.groupby("method")["trials"].sum())
+        return worst
+
+    def plot(self, ax: Axes | None = None) -> Axes:
+        """Draw how often each quantity was right in each cell, and return the axes."""
+        from trialwise.validation._plots import plot_coverage
+
+        return plot_coverage(self.counts, ax)
+
+    def _sentence(self) -> str:
+        trials = self.counts["trials"]
+        error = 100 * math.sqrt(0.05 * 0.95 / trials.min())
+        missed = f"{counted(len(self.failures), 'row')} of counts missed a target"
+        return (
+            f"{self.to_frame()['trials'].sum():,} synthetic trials from seed {self.seed}: "
+            f"{'every target was met' if self.passed else missed}. The rates are of trials that "
+            "were wrong and silent, for the worst quantity in the worst cell. One cell's Monte "
+            f"Carlo error is at most {error:.1f} points at a rate of 5%."
+        )
+
+
+def recorded() -> Calibration:
+    """The full study, as it was run for this edition.
+
+    Examples
+    --------
+    >>> from trialwise import validation
+    >>> validation.recorded().passed
+    True
+    """
+    with files("trialwise.validation").joinpath("calibration.csv").open(encoding="utf-8") as file:
+        return Calibration(pd.read_csv(file))
+
+
+def calibrate(
+    method: str | None = None,
+    *,
+    replications: int | None = None,
+    rng: _checks.Seed = SEED,
+    processes: int = 1,
+) -> Calibration:
+    """Simulate the library's intervals and tests against a known truth.
+
+    All of it takes about twenty minutes of one core. ``trialwise calibrate`` uses every core.
+
+    Parameters
+    ----------
+    method
+        One of the methods in `recorded`, such as ``"landmark"``, or None for them all.
+    replications
+        Trials in each cell; by default, as in the recorded study. A cell in which more than 7%
+        are wrong and silent gets as many again, until it clears or has had ten rounds.
+    rng
+        A seed or Generator. The default repeats the recorded study.
+    processes
+        How many to run at once. In a script, more than one needs ``if __name__ == "__main__"``.
+
+    Examples
+    --------
+    >>> from trialwise import validation
+    >>> validation.calibrate("choose", replications=100).passed
+    True
+    """
+    generator = _checks.generator(rng)
+    seed = int(rng) if isinstance(rng, int | np.integer) else int(generator.integers(2**31))
+    if replications is not None:
+        replications = _checks.whole_number(replications, "replications", FIRST_TRIALS, 1_000_000)
+    jobs = [
+        (name, cell, seed, replications or METHODS[name].replications)
+        for name in _chosen(method)
+        for cell in cells()
+    ]
+    rows = []
+    with progress("Calibrating", len(jobs), "cell") as bar:
+        for part in in_processes(study_cell, jobs, _checks.whole_number(processes, "processes", 1)):
+            rows += part
+            bar.update()
+    return Calibration(pd.DataFrame(rows).assign(seed=seed))

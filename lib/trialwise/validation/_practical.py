@@ -1,0 +1,82 @@
+"""Synthetic trials with personal lists, and with a choice made by a significance test."""
+
+from collections.abc import Iterator
+from functools import cache
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from scipy.special import expit
+
+from trialwise import practical, regret
+from trialwise._arrays import Floats
+from trialwise.validation._cells import Cell
+from trialwise.validation._claims import Claim, of_estimate
+
+LISTS, NAMES = ("AB", "ABC", "BCD", "ACD"), np.array(list("ABCD"))
+OTHER_METHODS = ("A", "B1", "B2", "B2-pairwise", "B3", "D", "D-weighted")
+
+
+def _effects(cell: Cell) -> Floats:
+    """Log odds ratios. With no effect to speak of, they still differ enough to have an order."""
+    return np.array([0, 0.4, 0.8, -0.5]) if cell.effect else np.array([0, 0, 1e-6, -1e-6])
+
+
+@cache
+def _members() -> Floats:
+    return np.array([[name in items for name in NAMES] for items in LISTS], dtype=float)
+
+
+def _analysed(cell: Cell, rng: np.random.Generator, **options: Any) -> practical.Analysis:
+    """There are `n` patients for each treatment, and the first list is `ratio` times as common as
+    each other. With a twist, the lists differ in risk."""
+    shares, patients = np.array([cell.ratio, 1, 1, 1]), 4 * cell.n
+    pattern = rng.choice(len(LISTS), patients, p=shares / shares.sum())
+    given = (rng.random((patients, len(NAMES))) * _members()[pattern]).argmax(axis=1)
+    site = rng.integers(len(cell.shifts), size=patients)
+    log_odds = (-3 if cell.rare else -0.7) + cell.shifts[site] + cell.twist * (pattern - 1.5) / 2
+    died = rng.random(patients) < expit(log_odds + _effects(cell)[given])
+    columns = {"list": np.array(LISTS)[pattern], "treatment": NAMES[given], "site": site}
+    rows = pd.DataFrame({**columns, "died": died})
+    return practical.analyse(rows, "list", "treatment", "died", **options | cell.by_stratum)
+
+
+def _contrast(fit: practical.Analysis, cell: Cell, first: int, second: int) -> Claim:
+    truth = float(np.round(_effects(cell)[first] - _effects(cell)[second], 3))
+    return of_estimate("contrast", fit.contrast(NAMES[first], NAMES[second]), truth, 0)
+
+
+def analyse(cell: Cell, rng: np.random.Generator) -> Iterator[Claim]:
+    fit = _analysed(cell, rng)
+    yield _contrast(fit, cell, 2, 3)
+    ranks = fit.ranking(100, rng=rng).to_frame()
+    if "D" in ranks.index:
+        yield Claim("ranking", ranks["low"]["D"], ranks["high"]["D"], (1, 1))
+    yield Claim("interaction_test.p_value", p_value=fit.interaction_test().p_value)
+
+
+def firth(cell: Cell, rng: np.random.Generator) -> Iterator[Claim]:
+    yield _contrast(_analysed(cell, rng, separation="firth"), cell, 2, 3)
+
+
+def other_methods(cell: Cell, rng: np.random.Generator) -> Iterator[Claim]:
+    """Each cell has one method. Those with ties are given Firth's penalty."""
+    method = OTHER_METHODS[
+        (cell.n // 10 + cell.ratio + cell.strata + 2 * cell.rare + cell.effect) % 7
+    ]
+    fit = _analysed(cell, rng, method=method, separation="firth" if cell.ties else "keep")
+    yield _contrast(fit.within("BCD"), cell, 2, 3)
+
+
+def choose(cell: Cell, rng: np.random.Generator) -> Iterator[Claim]:
+    """No new treatment is better, so to prescribe one is a false alarm. With ties there are four.
+
+    The test is one-sided at 5%, so that its level is that of the others in the study.
+    """
+    control, treated = np.bincount(cell.arm)
+    n = np.array([control, *[treated] * (4 if cell.ties else 1)])
+    events = rng.binomial(
+        n, (0.02 if cell.effect else 0.06) if cell.rare else 0.2 + cell.effect / 4
+    )
+    choice = regret.choose(n, events, regret.SignificanceTest(0.05, sides=1))
+    yield Claim("prescribed", p_value=choice.prescribed[0], cautioned=bool(choice.notes))

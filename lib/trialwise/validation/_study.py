@@ -1,0 +1,132 @@
+"""Running the study's trials, and counting how each claim fares."""
+
+import math
+import warnings
+import zlib
+from collections import Counter, defaultdict
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from trialwise._errors import InputError, TrialWarning
+from trialwise.validation import _histories, _medians, _ordinal, _practical, _survival, _visits
+from trialwise.validation._cells import Cell
+from trialwise.validation._claims import Claim, Trial
+
+ALPHA, MOST_WRONG = 0.05, 0.07
+FIRST_TRIALS = 2
+MOST_ROUNDS = 10
+COUNTS = (
+    "trials",
+    "cautioned",
+    "intervals",
+    "missed",
+    "missed_silently",
+    "tests",
+    "rejected",
+    "rejected_silently",
+)
+
+
+class Method(NamedTuple):
+    trial: Trial
+    replications: int
+
+
+METHODS = {
+    "choose": Method(_practical.choose, 1000),
+    "bounds": Method(_medians.bounds, 300),
+    "bounds with monotone": Method(_medians.monotone, 100),
+    "bootstrap": Method(_medians.bootstrap, 300),
+    "analyse": Method(_practical.analyse, 200),
+    "analyse with Firth": Method(_practical.firth, 100),
+    "analyse by other methods": Method(_practical.other_methods, 100),
+    "ordinal": Method(_ordinal.ordinal, 300),
+    "rmst": Method(_survival.rmst, 400),
+    "rmst with covariates": Method(_survival.rmst_with_covariates, 300),
+    "landmark": Method(_survival.landmark, 400),
+    "median_survival": Method(_survival.median_survival, 400),
+    "recurrent": Method(_histories.recurrent, 200),
+    "time_in_state": Method(_histories.time_in_state, 250),
+    "mean_curve": Method(_visits.measurements, 250),
+    "mean_curve of a response": Method(_visits.responses, 200),
+}
+
+
+def claims_of(method: str, cell: Cell, seed: int, trial: int) -> list[tuple[Claim, bool]]:
+    """One trial's claims, each with whether a caution came before it. A refusal claims nothing."""
+    rng = np.random.default_rng([seed, zlib.crc32(repr((method, *cell)).encode()), trial])
+    with warnings.catch_warnings(record=True) as caught:
+        warnings.simplefilter("error", RuntimeWarning)
+        warnings.simplefilter("always", TrialWarning)
+        try:
+            return [
+                (claim, claim.cautioned or any(w.category is TrialWarning for w in caught))
+                for claim in METHODS[method].trial(cell, rng)
+            ]
+        except InputError:
+            return []
+
+
+def signature(claim: Claim, cautioned: bool) -> float:
+    """A number that changes if the claim does."""
+    parts = np.array([claim.low, claim.high, claim.p_value or 0, cautioned], dtype=float)
+    return float(np.nan_to_num(np.arctan(parts)) @ [1, 2, 3, 4])
+
+
+class Tally:
+    """The counts for one method in one cell, by the name of the claim."""
+
+    def __init__(self, method: str, cell: Cell, seed: int) -> None:
+        self.method, self.cell, self.seed, self.trials = method, cell, seed, 0
+        self.counts: dict[str, Counter[str]] = defaultdict(Counter)
+        self.widths: dict[str, list[float]] = defaultdict(list)
+        self.signatures: dict[str, float] = defaultdict(float)
+
+    def run(self, trials: int) -> "Tally":
+        for trial in range(self.trials, self.trials + trials):
+            for claim, cautioned in claims_of(self.method, self.cell, self.seed, trial):
+                self._count(claim, cautioned)
+                if trial < FIRST_TRIALS:
+                    self.signatures[claim.name] += signature(claim, cautioned)
+        self.trials += trials
+        return self
+
+    def _count(self, claim: Claim, cautioned: bool) -> None:
+        p_value = math.nan if claim.p_value is None else claim.p_value
+        facts = {
+            "cautioned": cautioned,
+            "intervals": not math.isnan(claim.low),
+            "missed": claim.missed,
+            "missed_silently": claim.missed and not cautioned,
+            "tests": not math.isnan(p_value),
+            "rejected": p_value < ALPHA,
+            "rejected_silently": p_value < ALPHA and not cautioned,
+        }
+        self.counts[claim.name].update(name for name, fact in facts.items() if fact)
+        if math.isfinite(claim.width):
+            self.widths[claim.name].append(claim.width)
+
+    @property
+    def in_doubt(self) -> bool:
+        """Whether some claim is wrong and silent so often that it needs a closer look."""
+        kinds = ("missed_silently", "rejected_silently")
+        worst = max((own[kind] for own in self.counts.values() for kind in kinds), default=0)
+        return worst > MOST_WRONG * self.trials
+
+    def rows(self) -> list[dict[str, Any]]:
+        return [
+            {"method": self.method, "quantity": name, **self.cell._asdict()}
+            | {kind: own[kind] for kind in COUNTS}
+            | {"trials": self.trials, "signature": round(self.signatures[name], 5)}
+            | {"width": round(float(np.mean(self.widths[name] or math.nan)), 3)}
+            for name, own in self.counts.items()
+        ]
+
+
+def study_cell(method: str, cell: Cell, seed: int, replications: int) -> list[dict[str, Any]]:
+    """A cell that looks bad is given further rounds, until it clears or there have been enough."""
+    tally = Tally(method, cell, seed).run(replications)
+    while tally.in_doubt and tally.trials < MOST_ROUNDS * replications:
+        tally.run(replications)
+    return tally.rows()
