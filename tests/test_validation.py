@@ -111,7 +111,7 @@ def test_the_recorded_study_is_whole_and_meets_its_targets():
     assert RECORD.failures.empty
     assert list(RECORD.to_frame().index) == list(_study.METHODS)
     for method, rows in RECORD.counts.groupby("method"):
-        assert len(rows.drop_duplicates(list(Cell._fields))) == len(cells()), method
+        assert len(rows.drop_duplicates(list(Cell._fields))) == len(_study.METHODS[method].cells)
         assert rows.trials.min() >= _study.METHODS[method].replications
 
 
@@ -125,23 +125,27 @@ def test_the_record_is_what_the_library_now_gives(method):
 def test_a_fresh_slice_keeps_its_level(method):
     awkward = [cell for cell in cells() if cell.n == 10 and cell.ratio != 3]
     rows = pd.DataFrame(
-        row for cell in awkward for row in _study.Tally(method, cell, seed=1).run(15).rows()
+        row for cell in awkward for row in _study.Tally(method, cell, seed=1).run(range(15)).rows()
     )
     totals = rows.groupby("quantity")[["trials", "missed_silently", "rejected_silently"]].sum()
     allowed = 0.07 * totals.trials + 2 * np.sqrt(0.07 * 0.93 * totals.trials)
-    assert (totals.iloc[:, 1:].max(axis=1) <= allowed).all() and rows[["intervals", "tests"]].any(axis=None)
+    assert (totals.iloc[:, 1:].max(axis=1) <= allowed).all() and rows[["intervals", "tests"]].any(
+        axis=None
+    )
 
 
 def test_the_study_catches_the_usual_interval_in_thin_data(monkeypatch):
     monkeypatch.setattr(_means.Pair, "ample", True)
     cell = Cell(10, 10, True, False, False, "light", 1, False)
-    rows = pd.DataFrame(_study.study_cell("rmst", cell, 0, 20))
+    rows = pd.DataFrame(_study.study_cell("rmst", cell, 0, 50))
     assert rows.trials[0] == 200
     assert "difference" in set(validation.Calibration(rows.assign(seed=0)).failures.quantity)
     assert RECORD.of("rmst").outdated() == ["rmst"]
 
 
-@pytest.mark.parametrize("change", [{"width": 1.2}, {"cautioned": 400}, {"intervals": 0, "tests": 0}])
+@pytest.mark.parametrize(
+    "change", [{"width": 1.2}, {"cautioned": 400}, {"intervals": 0, "tests": 0}]
+)
 def test_a_level_bought_with_width_or_cautions_or_silence_fails(change):
     assert not replace(RECORD, counts=RECORD.of("landmark").counts.assign(**change)).passed
 

@@ -20,7 +20,8 @@ def visits(values, times=(0, 1, 3)):
 
 def test_by_hand_with_uneven_visits():
     rows = visits([[0, 2, 2], [2, 2, 4], [0, 0, 0], [2, 2, 2]])
-    result = summaries.mean_curve(rows, **HISTORY, outcome="y")
+    with pytest.warns(TrialWarning, match="comes from a few patients"):
+        result = summaries.mean_curve(rows, **HISTORY, outcome="y")
     # The controls' own areas are 5 and 8, and the treated patients' are 0 and 6.
     assert (result.arms["a"].value, result.arms["a"].se) == approx((6.5, 1.5))
     assert result.difference["b"].value == approx(-3.5)

@@ -68,7 +68,9 @@ RANKED = pd.DataFrame(
 
 
 def ranked(**options):
-    return summaries.ordinal_rows(RANKED, outcome="y", order=range(4), arm="arm", control=0, **options)
+    return summaries.ordinal_rows(
+        RANKED, outcome="y", order=range(4), arm="arm", control=0, **options
+    )
 
 
 def test_the_rank_test_is_checked_by_permutation_as_in_coin():

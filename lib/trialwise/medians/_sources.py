@@ -16,6 +16,7 @@ from trialwise.medians._envelopes import SAME_SHARE, SAME_VALUE, Envelope, Flags
 SLIVER = 10 * SAME_SHARE
 MOST_SUPPORT_POINTS = 2_000_000
 FEWEST_FOLLOWED = 0.2
+LEAST_SPREAD = 0.2
 
 
 def _as_written(y: Floats) -> Floats:
@@ -72,14 +73,18 @@ class Sample:
     def trusted(self, integer: bool) -> tuple[Steps, int]:
         """The curve that confidence limits rest on, and the size of a complete sample like it.
 
-        Under staggered censoring the curve stops where few are still followed, and the size
-        allows for each patient's standing in for others.
+        Under staggered censoring the curve stops where few are still followed. The size is then
+        the least that Greenwood's variance implies at any point.
         """
         if not self.staggered:
             return sample_steps(self, integer), self.size
         own = self.cut_short(self.values[self.followed >= FEWEST_FOLLOWED][-1])
-        known = np.append(own.events[:-1], own.at_risk[-1])
-        size = own.size**2 / (known @ own.followed**-2.0)
+        survival = np.cumprod(1 - own.events / own.at_risk)
+        terms = own.events / (own.at_risk * np.maximum(own.at_risk - own.events, 1))
+        variance = survival**2 * np.cumsum(terms)
+        # Near the ends a complete sample's variance vanishes, and need not be matched.
+        complete = np.maximum(survival * (1 - survival), LEAST_SPREAD)
+        size = 1 / max((variance / complete).max(), 1 / own.size)
         return sample_steps(own, integer), max(1, int(size + 1e-9))
 
     def cut_short(self, time: float) -> "Sample":

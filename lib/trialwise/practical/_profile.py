@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Callable
+from functools import cache
 
 import numpy as np
 from scipy.optimize import brentq, minimize
@@ -28,6 +29,7 @@ def profile_interval(
     axes[:, 0] = root @ along / own_se
     solved = {0.0: np.zeros(len(best) - 1)}
 
+    @cache
     def fall(distance: float) -> float:
         def depth(others: Floats) -> tuple[float, Floats]:
             try:

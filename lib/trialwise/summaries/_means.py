@@ -51,14 +51,14 @@ class Mean:
             and abs(self.third) <= MOST_SKEW * self.variance**1.5
         )
 
-    def margin(self, z: float, side: int) -> float:
+    def margin(self, z: float, side: int, extra: float = 1) -> float:
         """The distance to the lower (-1) or upper (1) limit: Clopper and Pearson's, for a share."""
         n, width = self.patients, self.ceiling - self.floor
         room = self.ceiling - self.value if side > 0 else self.value - self.floor
         if not room > 0:
             return 0.0
-        shift = room / (n + 1)
-        variance = n / (n + 2) * (self.variance * n / (n + 1) + shift**2) / width**2
+        shift, total = extra * room / (n + extra), n + extra
+        variance = n / (total + 1) * (self.variance * n / total + shift**2 / extra) / width**2
         left = (room - shift) / width
         size = max(left * (1 - left) / variance - 1, 0.5)
         return max(room - width * float(betaincinv(left * size, (1 - left) * size, ndtr(-z))), 0)
@@ -69,7 +69,9 @@ class Mean:
         se, z = math.sqrt(self.variance), critical(level)
         if self.floor == self.ceiling:
             return Estimate(self.value, se)
-        down, up = (z * se if self.ample else self.margin(z, side) for side in (-1, 1))
+        # A whole extra patient is needed only where the counts are small enough to be lumpy.
+        extra = 0.75 if self.breadth >= AMPLE_BREADTH else 1
+        down, up = (z * se if self.ample else self.margin(z, side, extra) for side in (-1, 1))
         low, high = max(self.value - down, self.floor), min(self.value + up, self.ceiling)
         return Estimate(self.value, se, low, high)
 

@@ -18,6 +18,7 @@ from trialwise._errors import InputError, doubt
 from trialwise._strata import LEFT_OUT, Columns, Strata, few_enough
 from trialwise.summaries import _inputs
 from trialwise.summaries._intervals import UNKNOWN, checked_level
+from trialwise.summaries._means import AMPLE_CARRIERS
 from trialwise.summaries._standardise import Baseline, pseudo_values
 from trialwise.summaries._summary import (
     TOO_MANY_STRATA,
@@ -247,6 +248,14 @@ def mean_curve(
     baseline = Baseline(labels, records.arm, strata.codes)
     ends = [(0.0, length)] * len(labels) if binary else baseline.usual_ends(areas[:, 0])
     means = baseline.means(areas[:, 0], ends, followed, unbiased=True)
+    if not binary and sum(mean.carriers for mean in means.arms) < AMPLE_CARRIERS:
+        notes += (
+            doubt(
+                f"Nearly all of the variation in {outcome} comes from a few patients, if any. "
+                "Others may lie further out than the trial has seen, so the intervals may be too "
+                "narrow."
+            ),
+        )
 
     start = f"{opening(f'From {visits[0]:,g} to {visits[-1]:,g} {unit}', strata.columns)} the"
     total, average = (

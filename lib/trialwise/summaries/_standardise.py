@@ -120,6 +120,7 @@ class Baseline:
         stratum, counts = self.stratum[rows], self._patients[rows]
         sizes = np.bincount(stratum, counts, len(self._sizes)).astype(float)
         weight, leverage = (self._shares / sizes)[stratum], 1 / sizes[stratum]
+        solver: Floats
         centred = solver = offsets = np.empty((0, 0))
         if self._design.size:
             everyone, means = self._centred(np.flatnonzero(self._patients), self._sizes)
@@ -239,7 +240,9 @@ class Baseline:
             return 0, 0, 0, 0
         # Residuals within small strata are less skewed than the outcomes, and a pair's not at all.
         shown = np.where(alone, 1, (1 - 2 * fit.leverage) / np.sqrt(np.maximum(free, 1e-9)))
-        third = squares @ influence / max(np.average(shown, weights=fit.counts * fit.weight**2), 0.3)
+        third = (
+            squares @ influence / max(np.average(shown, weights=fit.counts * fit.weight**2), 0.3)
+        )
         carriers = squares.sum() ** 2 / fourth
         breadth = (fit.counts @ np.abs(influence)) ** 2 / squares.sum()
         return (

@@ -13,7 +13,7 @@ import pandas as pd
 from trialwise import _checks
 from trialwise._progress import progress
 from trialwise._results import Result, counted
-from trialwise.validation._cells import Cell, cells
+from trialwise.validation._cells import Cell
 from trialwise.validation._processes import in_processes
 from trialwise.validation._study import FIRST_TRIALS, METHODS, MOST_WRONG, Tally, study_cell
 
@@ -48,7 +48,13 @@ class Calibration(Result):
 
     counts: pd.DataFrame
 
-    _formats: ClassVar = {"trials": ",", "worst_miss": ".1%", "worst_false_alarm": ".1%"}
+    _formats: ClassVar = {
+        "trials": ",",
+        "missed": ".1%",
+        "false_alarms": ".1%",
+        "cautioned": ".1%",
+        "width": ".2f",
+    }
 
     @property
     def seed(self) -> int:
@@ -97,10 +103,10 @@ class Calibration(Result):
         with progress("Checking the record", self.counts["method"].nunique(), "method") as bar:
             for method, rows in self.counts.groupby("method", sort=False):
                 places, name = _cells_of(rows), str(method)
-                for cell in cells()[::step]:
+                for cell in METHODS[name].cells[::step]:
                     own = rows[[place == cell for place in places]]
                     then = dict(zip(own["quantity"], own["signature"], strict=True))
-                    now = Tally(name, cell, self.seed).run(FIRST_TRIALS).signatures
+                    now = Tally(name, cell, self.seed).run(range(FIRST_TRIALS)).signatures
                     gaps = [abs(now.get(key, 0) - then.get(key, 0)) for key in {*now, *then}]
                     if max(gaps, default=0) > SAME_SIGNATURE:
                         changed.append(name)
@@ -109,16 +115,28 @@ class Calibration(Result):
         return changed
 
     def to_frame(self) -> pd.DataFrame:
-        """One row a method: its trials, and its worst rates of being wrong and silent."""
-        rows = self.counts
-        rates = rows.assign(
-            worst_miss=(rows["missed_silently"] / rows["trials"]).where(rows["intervals"] > 0),
-            worst_false_alarm=(rows["rejected_silently"] / rows["trials"]).where(rows["tests"] > 0),
-        )
-        worst = rates.groupby("method", sort=False)[["worst_miss", "worst_false_alarm"]].max()
+        """One row a method, with each column for its worst quantity.
+
+        ``missed`` and ``false_alarms`` are the shares of trials that were wrong and silent, over
+        all cells. ``cautioned`` and ``width`` are for the worst of the `ordinary` cells.
+        """
+        rows, usual = self.counts, self.ordinary
         by_cell = rows.drop_duplicates(["method", *Cell._fields])
-        worst.insert(0, "trials", by_cell.groupby("method")["trials"].sum())
-        return worst
+
+        def worst(given: str, wrong: str) -> pd.Series:
+            totals = rows[rows[given] > 0].groupby(["method", "quantity"])[[wrong, "trials"]].sum()
+            return (totals[wrong] / totals["trials"]).groupby("method").max()
+
+        return (
+            by_cell.groupby("method", sort=False)[["trials"]]
+            .sum()
+            .assign(
+                missed=worst("intervals", "missed_silently"),
+                false_alarms=worst("tests", "rejected_silently"),
+                cautioned=(usual["cautioned"] / usual["trials"]).groupby(usual["method"]).max(),
+                width=usual.groupby("method")["width"].max(),
+            )
+        )
 
     def plot(self, ax: Axes | None = None) -> Axes:
         """Draw how often each quantity was right in each cell, and return the axes."""
@@ -132,9 +150,10 @@ class Calibration(Result):
         missed = f"{counted(len(self.failures), 'row')} of counts missed a target"
         return (
             f"{self.to_frame()['trials'].sum():,} synthetic trials from seed {self.seed}: "
-            f"{'every target was met' if self.passed else missed}. The rates are of trials that "
-            "were wrong and silent, for the worst quantity in the worst cell. One cell's Monte "
-            f"Carlo error is at most {error:.1f} points at a rate of 5%."
+            f"{'every target was met' if self.passed else missed}. Each figure is for a "
+            "method's worst quantity. Misses and false alarms are those with no caution, over all "
+            "cells. Cautions, and width over the standard method's, are for ordinary trials. One "
+            f"cell's Monte Carlo error is at most {error:.1f} points at a rate of 5%."
         )
 
 
@@ -168,7 +187,7 @@ def calibrate(
         One of the methods in `recorded`, such as ``"landmark"``, or None for them all.
     replications
         Trials in each cell; by default, as in the recorded study. A cell in which more than 7%
-        are wrong and silent gets as many again, until it clears or has had ten rounds.
+        are wrong and silent is run afresh with four times as many, and that run is reported.
     rng
         A seed or Generator. The default repeats the recorded study.
     processes
@@ -187,7 +206,7 @@ def calibrate(
     jobs = [
         (name, cell, seed, replications or METHODS[name].replications)
         for name in _chosen(method)
-        for cell in cells()
+        for cell in METHODS[name].cells
     ]
     rows = []
     with progress("Calibrating", len(jobs), "cell") as bar:

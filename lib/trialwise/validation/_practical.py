@@ -10,7 +10,7 @@ from scipy.special import expit
 
 from trialwise import practical, regret
 from trialwise._arrays import Floats
-from trialwise.validation._cells import Cell
+from trialwise.validation._cells import Cell, cells
 from trialwise.validation._claims import Claim, of_estimate
 
 LISTS, NAMES = ("AB", "ABC", "BCD", "ACD"), np.array(list("ABCD"))
@@ -60,12 +60,12 @@ def firth(cell: Cell, rng: np.random.Generator) -> Iterator[Claim]:
 
 
 def other_methods(cell: Cell, rng: np.random.Generator) -> Iterator[Claim]:
-    """Each cell has one method. Those with ties are given Firth's penalty."""
+    """The cells take the methods in turn. Those with ties are given Firth's penalty."""
     method = OTHER_METHODS[
-        (cell.n // 10 + cell.ratio + cell.strata + 2 * cell.rare + cell.effect) % 7
+        (cells().index(cell) if cell in cells() else cell.n) % len(OTHER_METHODS)
     ]
     fit = _analysed(cell, rng, method=method, separation="firth" if cell.ties else "keep")
-    yield _contrast(fit.within("BCD"), cell, 2, 3)
+    yield _contrast(fit.within("BCD"), cell, 2, 3)._replace(name=f"contrast[{method}]")
 
 
 def choose(cell: Cell, rng: np.random.Generator) -> Iterator[Claim]:

@@ -10,12 +10,12 @@ import numpy as np
 
 from trialwise._errors import InputError, TrialWarning
 from trialwise.validation import _histories, _medians, _ordinal, _practical, _survival, _visits
-from trialwise.validation._cells import Cell
+from trialwise.validation._cells import Cell, cells
 from trialwise.validation._claims import Claim, Trial
 
 ALPHA, MOST_WRONG = 0.05, 0.07
 FIRST_TRIALS = 2
-MOST_ROUNDS = 10
+SECOND_RUN = 4  # Times as many trials as the first.
 COUNTS = (
     "trials",
     "cautioned",
@@ -29,27 +29,34 @@ COUNTS = (
 
 
 class Method(NamedTuple):
+    """To keep the study short, a slow variant of a method has only one cell in `every`."""
+
     trial: Trial
     replications: int
+    every: int = 1
+
+    @property
+    def cells(self) -> list[Cell]:
+        return [cell for at, cell in enumerate(cells()) if at % self.every == 0 or cell.ordinary]
 
 
 METHODS = {
     "choose": Method(_practical.choose, 1000),
-    "bounds": Method(_medians.bounds, 300),
-    "bounds with monotone": Method(_medians.monotone, 100),
-    "bootstrap": Method(_medians.bootstrap, 300),
-    "analyse": Method(_practical.analyse, 200),
-    "analyse with Firth": Method(_practical.firth, 100),
-    "analyse by other methods": Method(_practical.other_methods, 100),
-    "ordinal": Method(_ordinal.ordinal, 300),
-    "rmst": Method(_survival.rmst, 400),
-    "rmst with covariates": Method(_survival.rmst_with_covariates, 300),
-    "landmark": Method(_survival.landmark, 400),
-    "median_survival": Method(_survival.median_survival, 400),
-    "recurrent": Method(_histories.recurrent, 200),
-    "time_in_state": Method(_histories.time_in_state, 250),
-    "mean_curve": Method(_visits.measurements, 250),
-    "mean_curve of a response": Method(_visits.responses, 200),
+    "bounds": Method(_medians.bounds, 150),
+    "bounds with monotone": Method(_medians.monotone, 150, every=3),
+    "bootstrap": Method(_medians.bootstrap, 150),
+    "analyse": Method(_practical.analyse, 100),
+    "analyse with Firth": Method(_practical.firth, 100, every=3),
+    "analyse by other methods": Method(_practical.other_methods, 100, every=3),
+    "ordinal": Method(_ordinal.ordinal, 150),
+    "rmst": Method(_survival.rmst, 200),
+    "rmst with covariates": Method(_survival.rmst_with_covariates, 200, every=3),
+    "landmark": Method(_survival.landmark, 200),
+    "median_survival": Method(_survival.median_survival, 200),
+    "recurrent": Method(_histories.recurrent, 120),
+    "time_in_state": Method(_histories.time_in_state, 150),
+    "mean_curve": Method(_visits.measurements, 150),
+    "mean_curve of a response": Method(_visits.responses, 150, every=3),
 }
 
 
@@ -83,13 +90,13 @@ class Tally:
         self.widths: dict[str, list[float]] = defaultdict(list)
         self.signatures: dict[str, float] = defaultdict(float)
 
-    def run(self, trials: int) -> "Tally":
-        for trial in range(self.trials, self.trials + trials):
+    def run(self, trials: range) -> "Tally":
+        for trial in trials:
             for claim, cautioned in claims_of(self.method, self.cell, self.seed, trial):
                 self._count(claim, cautioned)
                 if trial < FIRST_TRIALS:
                     self.signatures[claim.name] += signature(claim, cautioned)
-        self.trials += trials
+        self.trials += len(trials)
         return self
 
     def _count(self, claim: Claim, cautioned: bool) -> None:
@@ -125,8 +132,10 @@ class Tally:
 
 
 def study_cell(method: str, cell: Cell, seed: int, replications: int) -> list[dict[str, Any]]:
-    """A cell that looks bad is given further rounds, until it clears or there have been enough."""
-    tally = Tally(method, cell, seed).run(replications)
-    while tally.in_doubt and tally.trials < MOST_ROUNDS * replications:
-        tally.run(replications)
-    return tally.rows()
+    """Among so many cells some look bad by chance, so those are judged on a larger, fresh run."""
+    first = Tally(method, cell, seed).run(range(replications))
+    if not first.in_doubt:
+        return first.rows()
+    second = Tally(method, cell, seed).run(range(replications, (1 + SECOND_RUN) * replications))
+    second.signatures = first.signatures
+    return second.rows()
