@@ -34,6 +34,7 @@ parts:
   - caption: Appendices
     chapters:
       - file: book/appendices/ledger
+      - file: book/appendices/validation
       - file: book/appendices/teaching
       - file: book/appendices/glossary
       - file: book/appendices/reference

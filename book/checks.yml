@@ -46,7 +46,7 @@ ex-tipping-point:
   answer: (0.06 - 0.03) / (0.05 - 0.01)
   hint: Set the fall in strokes equal to the harm times the rise in bleeds.
 ex-days-alive:
-  ask: How many patients per arm are enough with four arms?
+  ask: How many patients per arm do the large-deviation bounds ask for with four arms?
   answer: min(regret.large_deviation_sample_size(0.5, 4, outcome_range=28).values())
   hint: The target and the range must be in the same units, and either bound is enough.
 ex-indomethacin-men:
@@ -209,7 +209,7 @@ ex-stopped-early:
   within: 0.001
   hint: Use a landmark at 365 days.
 ex-which-lens:
-  ask: How many patients per arm does the funder's trial need?
+  ask: How many patients per arm does the funder's trial need, if its arms are exactly equal?
   answer: plan.n[0]
   hint: Use empirical success, with an allocation that has three equal arms.
 
