@@ -92,6 +92,9 @@ class Strata:
             # If together they still lack an arm, the smallest other stratum joins them.
             if np.count_nonzero(table[lacking].sum(axis=0)) < needed:
                 lacking[np.where(lacking, np.inf, sizes).argmin()] = True
+            if lacking.all():
+                note = "Every stratum had to be pooled, so the analysis is not stratified."
+                return Strata(0 * self.codes, [""], (), (note,))
             note = f"Pooled into one: {self.described(lacking)}."
         elif lacking.all():
             raise InputError(

@@ -160,8 +160,10 @@ def test_crossing_curves_are_averaged_by_hand():
 
 
 def test_a_contradiction_beyond_chance_is_refused():
-    with pytest.raises(InputError, match="cannot be put down to chance"):
+    with pytest.raises(InputError, match="more than chance would explain"):
         medians.effect_bounds(range(50), range(20, 70), monotone="never higher")
+    with pytest.raises(InputError, match="too small to tell"):
+        medians.effect_bounds([1, 3, 5, 7], [2, 2.5, 4, 6], monotone="never higher")
 
 
 @pytest.mark.parametrize("seed", range(40))

@@ -164,3 +164,31 @@ def test_a_name_in_capitals_is_not_a_list_of_letters(lists):
         with pytest.raises(InputError, match=r"row 0 \('MERO'\).*at least two"):
             function(lists)
     assert set(practical.randomise(["AB", "B;C", ["A", "C"]] * 20, rng=1)) == {*"ABC"}
+
+
+def test_firths_limits_against_a_direct_maximisation():
+    deaths, patients = np.array([4, 0, 2]), np.array([9, 7, 12])
+
+    def depth(log_odds):
+        risk = special.expit(log_odds)
+        penalty = np.log(patients * risk * (1 - risk)).sum() / 2
+        return -stats.binom.logpmf(deaths, patients, risk).sum() - penalty
+
+    table = counts(*zip(["ABC"] * 3, "ABC", deaths, patients, strict=True))
+    estimate = fit(table, separation="firth").contrast("B", "A")
+    best = optimize.minimize(depth, np.zeros(3)).fun
+    for limit in (estimate.low, estimate.high):
+        held = optimize.minimize(lambda x, d=limit: depth([x[0], x[0] + d, x[1]]), np.zeros(2))
+        assert held.fun - best == approx(CUTOFF, abs=1e-4)
+
+
+def test_an_order_that_comes_from_the_penalty_alone_is_cautioned():
+    table = counts(("ABC", "A", 0, 2), ("ABC", "B", 0, 200), ("ABC", "C", 9, 30))
+    with pytest.warns(TrialWarning, match="cannot put all of A and B in order"):
+        practical.analyse(table, *table.columns, separation="firth")
+
+
+def test_strata_that_compare_nothing_give_no_estimate():
+    rows = pd.DataFrame({"pattern": "AB", "treatment": [*"AABB"], "died": [0, 1] * 2})
+    with pytest.warns(TrialWarning, match="No subgroup compares A and B"):
+        assert np.isnan(by_site(rows.assign(site=rows.treatment)).contrasts.value["B"])

@@ -35,6 +35,12 @@ def test_a_test_with_placebo_in_second_place_is_questioned():
             call()
 
 
+def test_labels_that_share_nothing_are_paired_by_position():
+    row = pd.Series({"n0": 100, "n1": 100, "d0": 25, "d1": 19})
+    plain = regret.choose((100, 100), (25, 19), EMPIRICAL)
+    assert repr(regret.choose(row[:2], row[2:], EMPIRICAL)) == repr(plain)
+
+
 def test_labels_that_cannot_be_matched_are_refused():
     with pytest.raises(InputError, match="not among the arms"):
         regret.choose((9, 8), (1, 2), TEST, control="placebo")

@@ -1,4 +1,5 @@
 import math
+from dataclasses import astuple
 
 import numpy as np
 import pandas as pd
@@ -49,11 +50,12 @@ def test_matched_pairs_have_the_error_of_a_paired_test():
     assert net.low < net.value < net.high
 
 
-def test_an_arms_share_allows_for_the_random_mix_of_strata():
+@pytest.mark.parametrize("arm", [[0, 1] * 120, ([0] * 10 + [1]) * 80])
+def test_an_arms_share_allows_for_the_random_mix_of_strata(arm):
     rng, risk, runs = np.random.default_rng(1), np.array([0.97, 0.5, 0.03]), []
     for _ in range(400):
-        site = rng.integers(3, size=240)
-        rows = pd.DataFrame({"site": site, "arm": [0, 1] * 120, "y": rng.binomial(1, risk[site])})
+        site = rng.integers(3, size=len(arm))
+        rows = pd.DataFrame({"site": site, "arm": arm, "y": rng.binomial(1, risk[site])})
         runs.append({"share": by_site(rows).at_least(1).arms[0]})
     assert_covers(runs, {"share": 0.5})
 
@@ -178,3 +180,42 @@ def test_a_patient_has_one_stratum():
             rows, **HISTORY | {"time": "month", "control": "placebo"}, outcome="status",
             response="good", stratum="half",
         )  # fmt: skip
+
+
+@pytest.mark.parametrize("name", ["rmst", "landmark", "recurrent", "time_in_state"])
+@pytest.mark.parametrize("others", ["ab", "a"])
+def test_an_arm_of_one_patient_leaves_the_other_arms_alone(name, others):
+    days = np.random.default_rng(0).uniform(1, 12, 201).round(1)
+    rows = pd.DataFrame({"days": days, "died": True, "arm": ["a", "b"] * 100 + ["c"]})
+    without = each_summary(rows[:-1], 6)[name]()
+    result = each_summary(rows[rows.arm.isin([*others, "c"])], 6)[name]()
+    for arm in others:
+        assert astuple(result.arms[arm])[:4] == approx(astuple(without.arms[arm])[:4])
+    assert result.difference["c"].se == approx(without.arms["a"].se)
+    if "b" in others:
+        assert astuple(result.difference["b"]) == approx(astuple(without.difference["b"]))
+
+
+@pytest.mark.filterwarnings("ignore::trialwise.TrialWarning")
+def test_lone_patients_in_a_few_strata_leave_every_other_interval_its_level():
+    rng, runs = np.random.default_rng(0), []
+    rows = pd.DataFrame({"arm": (["a", "b"] * 50 + ["c"]) * 2, "site": [0] * 101 + [1] * 101})
+    for _ in range(300):
+        rows = rows.assign(days=rng.uniform(0, 10, 202), died=True)
+        result = summaries.rmst(rows, **COLUMNS, control="a", tau=10, stratum="site")
+        runs.append({"a": result.arms["a"], "gap": result.difference["b"]})
+    assert_covers(runs, {"a": 5, "gap": 0})
+
+
+def test_a_cut_that_parts_nobody_has_the_same_interval_with_strata():
+    rows = pd.DataFrame({"arm": [0, 1] * 20, "y": [1, 2, 2, 2] * 10, "site": [0] * 20 + [1] * 20})
+    gap, plain = (
+        by_site(rows, order=range(3), stratum=name).at_least(1).difference
+        for name in ("site", None)
+    )
+    assert (gap.low, gap.high) == approx((plain.low, plain.high)) and gap.low < 0
+
+
+def test_pooling_every_stratum_is_not_called_adjusting():
+    result = each_summary(confounded(), 9, stratum="patient", pool=True)["rmst"]()
+    assert "adjusting" not in result.sentence and "not stratified" in result.notes[0]

@@ -190,3 +190,15 @@ def test_the_books_trials_keep_their_usual_intervals():
         )
         (gap,) = result.difference.values()
         assert gap.high - gap.value == approx(stats.norm.ppf(0.975) * gap.se)
+
+
+def test_an_arm_of_one_patient_has_an_interval_for_the_net_benefit():
+    net = summaries.ordinal([30, 40, 30], [0, 1, 0]).net_benefit
+    assert net.low < -0.5 and net.high > 0.5
+
+
+@pytest.mark.parametrize(("n0", "n1"), [(2, 2), (3, 3), (4, 9), (8, 8)])
+def test_a_cuts_interval_never_claims_more_than_its_exact_test(n0, n1):
+    for x0, x1 in np.ndindex(n0 + 1, n1 + 1):
+        gap = summaries.ordinal([n0 - x0, x0], [n1 - x1, x1]).at_least(2).difference
+        assert gap.p_value < 0.05 or -1 <= gap.low <= 0 <= gap.high <= 1

@@ -69,29 +69,28 @@ class Evidence:
         share = _sharp.surely_below(upper, lower) if self.monotone else 0.0
         return share if share > SAME_SHARE else 0.0
 
-    def _within_chance(self) -> bool:
+    def _objection(self) -> str:
+        """Why a crossing cannot be passed over as chance, if it cannot."""
         if self._samples is None:
-            return False
+            return "with no patient-level data, that cannot be put down to chance"
         curves, sizes = self._samples
-        # In arms too small for any result to be beyond chance, nothing could ever be refused.
-        testable = chance_of_gap(sizes, 1)(0) <= BEYOND_CHANCE
+        if chance_of_gap(sizes, 1)(0) > BEYOND_CHANCE:
+            return "the arms are too small to tell whether that is chance"
         lower, upper = curves[:: self._order]
-        return (
-            testable and chance_of_gap(sizes, _sharp.surely_below(upper, lower))(0) > BEYOND_CHANCE
-        )
+        usual = chance_of_gap(sizes, _sharp.surely_below(upper, lower))(0) > BEYOND_CHANCE
+        return "" if usual else "that is more than chance would explain"
 
     @cached_property
     def _ordered(self) -> Ordered:
         lower, upper = self._known[:: self._order]
         if self._against:
-            if not (
-                self._within_chance() and isinstance(lower, Steps) and isinstance(upper, Steps)
-            ):
+            if objection := self._objection():
                 raise InputError(
                     f"The data contradict monotone={self.monotone!r}: under every pairing, "
                     f"treatment moves at least {100 * self._against:.3g}% of outcomes the other "
-                    "way, and that cannot be put down to chance. Leave monotone out."
+                    f"way, and {objection}. Leave monotone out."
                 )
+            assert isinstance(lower, Steps) and isinstance(upper, Steps)
             sizes = [arm.patients or 0 for arm in (self.control, self.treated)][:: self._order]
             lower, upper = projected(lower, upper, sizes[0] / sum(sizes))
         return Ordered.of(lower, upper, rising=self._order == 1)

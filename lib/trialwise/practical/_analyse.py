@@ -125,6 +125,7 @@ def analyse(
     separated = {arm for fit in unpenalised.values() for arm in _doubts.separated(trial, fit)}
     doubts = _doubts.gaps(trial, models) + _doubts.too_many_terms(trial, method, conditional)
     doubts += _doubts.unequal_allocation(trial) if method.startswith("D") else []
+    doubts += _doubts.ordered_by_penalty(trial, unpenalised) if separation == "firth" else []
     named = [note] if (note := _doubts.separation_note(trial, unpenalised, separation)) else []
     for message in doubts + ([] if separation == "firth" else named):
         doubt(message)

@@ -34,7 +34,7 @@ def odds_ratio_text(value: float, low: float, high: float) -> str:
         return f"tends to {'infinity' if value > 0 else '0'}"
     with np.errstate(over="ignore"):
         ratio, lower, upper = np.exp([value, low, high])
-    return f"{Estimate(ratio, low=lower, high=upper):.2f}"
+    return f"{Estimate(ratio, low=lower, high=upper):.2f}".replace("inf", "no limit")
 
 
 @dataclass(frozen=True, repr=False, eq=False)

@@ -16,7 +16,7 @@ RULE_APPLIED = {
     "separation='firth'.",
     "drop": "Infinite estimates are dropped, so a treatment with no bad outcomes can be passed "
     "over. For finite estimates, use separation='firth'.",
-    "firth": "Firth's penalty keeps the estimates finite.",
+    "firth": "Firth's penalty keeps any estimates finite.",
 }
 
 
@@ -63,6 +63,22 @@ def separation_note(
         f"Separation{cause}: the data give no finite log odds ratio for {where}. "
         f"{RULE_APPLIED[rule]}"
     )
+
+
+def ordered_by_penalty(trial: Trial, unpenalised: Mapping[frozenset[int], Estimates]) -> list[str]:
+    """Firth's estimates put treatments in order even where the outcomes cannot."""
+    arms = {
+        members[at]
+        for fit in unpenalised.values()
+        for members in components(fit)
+        for at in np.argwhere(np.triu(np.isnan(fit.difference[np.ix_(members, members)]), 1)).flat
+    }
+    if not arms:
+        return []
+    return [
+        f"The outcomes cannot put all of {names_of(trial.names(sorted(arms)))} in order. Any "
+        "estimate or ranking that does so reflects the penalty and the sizes of the arms."
+    ]
 
 
 def unequal_allocation(trial: Trial) -> list[str]:

@@ -127,7 +127,10 @@ def read_trial(
         raise InputError(f"Column {total!r} is 0 in every row, so there are no patients.")
     codes, given = _columns.groups(data, treatment, "treatment")
     sites = Strata.read(data, stratum, [outcome])
-    compared = sites.comparable(codes, 2, pool, patients)
+    # With lists, if no stratum has two arms, the analysis says that nothing is compared.
+    mixed = pd.Series(codes[patients > 0]).groupby(sites.codes[patients > 0]).nunique().max() > 1
+    usable = mixed or pool or pattern is None
+    compared = sites.comparable(codes, 2, pool, patients) if usable else sites
     # A stratum that is left out has its own intercept and no say, but its patients are counted.
     sites = sites if (compared.codes == LEFT_OUT).any() else compared
     strata, stratum_names = sites.codes, sites.names

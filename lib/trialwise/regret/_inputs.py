@@ -38,11 +38,15 @@ def control_first(
     """`n`, `values` and the arms' names, which may come from an index, with the control first."""
     _checks.same_order(n, values, f"n and {name}")
     first, second = text_labels(n), text_labels(values)
-    if first and second and len(first) == len(second) and first != second:
+    overlap = first and second and len(first) == len(second) and set(first) & set(second)
+    if overlap and first != second and names is None:
         raise InputError(
             f"n is labelled {first} and {name} is labelled {second}. Label them alike."
         )
-    names = text_labels(n, values) if names is None else _checks.per_arm(names, "names")
+    if names is not None:
+        names = _checks.per_arm(names, "names")
+    elif overlap or not (first and second):  # Labels that share nothing name columns, not arms.
+        names = first or second
     if control is None:
         return n, values, names
     indexed = [list(part.index) for part in (n, values) if isinstance(part, pd.Series)]

@@ -77,16 +77,18 @@ class SampleSize(Result):
         sentence = (
             f"With {_inputs.describe_sizes(self.n)}, {in_a_sentence(self.rule)} is within "
             f"{self.epsilon:g} of optimal {_inputs.describe_ranges(self.risk_range)}: its maximum "
-            f"regret is {points(self.regret, 3)}. No smaller trial with this allocation is."
+            f"regret is {points(self.regret, 3)}"
         )
         if self.worst_n is None:
             sentence += (
-                " Slightly unequal arms can miss the target: to allow for that, give imbalance."
+                ". No smaller trial with this allocation is. Slightly unequal arms can miss the "
+                "target: to allow for that, give imbalance."
             )
         else:
             sentence += (
-                f" This allows for an imbalance of {100 * self.imbalance:g}%, and the maximum is "
-                f"with {_inputs.describe_sizes(self.worst_n)}."
+                f", which it reaches with {_inputs.describe_sizes(self.worst_n)}. This allows for "
+                f"an imbalance of {100 * self.imbalance:g}%, or of one patient if that is more, "
+                "and for one patient extra. No smaller plan survives that."
             )
         if len(self.n) > 2:
             note = simulation_note(self.mcse, REPLICATIONS)

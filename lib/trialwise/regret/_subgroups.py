@@ -104,7 +104,9 @@ def _aligned(n: object, other: Any, name: str) -> Any:
     if not (n.index.equals(other.index) or len(n) != len(other)):
         if n.index.is_unique and set(n.index) == set(other.index):
             other = other.loc[n.index]
-        elif not any(isinstance(part.index, pd.RangeIndex) for part in (n, other)):
+        elif n.index.isin(other.index).any() and not any(
+            isinstance(part.index, pd.RangeIndex) for part in (n, other)
+        ):
             raise InputError(
                 f"n has the subgroups {list(n.index)} and {name} has {list(other.index)}. Label "
                 "them alike."

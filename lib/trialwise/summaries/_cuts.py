@@ -1,6 +1,5 @@
 """An ordinal scale split in two, at each place in turn."""
 
-import math
 from dataclasses import replace
 from typing import NamedTuple
 
@@ -48,17 +47,25 @@ def cut_at(table: Floats, first_good: int, level: float) -> Cut:
     split = np.stack([n - good, good], axis=2)
     outcome = np.indices(split.shape)[2].ravel().astype(float)
     means, tables = table_baseline(split).means(outcome, [(0, 1)] * 2), Tables(n.T, good.T)
+    pair = means.pair()
     if len(table) == 1:
         control, treated = ((float(x / size), float(size)) for x, size in np.c_[good[0], n[0]])
         gap = share_difference(control, treated, level)
-        pearson = tables.information * (1 - 1 / n.sum())
-        p_value = tables.p_value(AMPLE_INFORMATION, pearson)
+        p_value = tables.p_value(AMPLE_INFORMATION, tables.information * (1 - 1 / n.sum()))
     else:
-        gap = _with_satos_variance(means.pair(), good, n).difference(level)
         p_value = tables.p_value(AMPLE_INFORMATION)
+        gap = _with_satos_variance(pair, good, n).difference(level)
+        if pair.silent:
+            control, treated = ((arm.value, arm.patients) for arm in means.arms)
+            gap = share_difference(control, treated, level)
+    if tables.information < AMPLE_INFORMATION and p_value >= 1 - level and gap.low * gap.high > 0:
+        # The interval must not claim what the exact test cannot confirm.
+        safe = pair.difference(level)
+        low, high = min(gap.low, safe.low, 0.0), max(gap.high, safe.high, 0.0)
+        gap = replace(gap, low=max(low, -1.0), high=min(high, 1.0))
     return Cut(
         share_of(means.arms[0], level),
         share_of(means.arms[1], level),
-        replace(gap, p_value=p_value) if not math.isnan(gap.low) else gap,
+        replace(gap, p_value=p_value),
         tables.widened(_odds_ratio(good, n - good, level), level, AMPLE_INFORMATION),
     )

@@ -12,7 +12,6 @@ from dataclasses import dataclass, replace
 from scipy.optimize import brentq
 from scipy.special import betaincinv, ndtr
 
-from trialwise._arrays import Floats
 from trialwise._results import Estimate
 from trialwise.summaries._intervals import UNKNOWN, critical, from_log, two_sided, wald
 
@@ -176,21 +175,24 @@ def _shrunk(down: float, up: float) -> float:
 
 @dataclass(frozen=True, eq=False)
 class Means:
-    """Every arm, control first."""
+    """Every arm, control first, and each treated arm paired with the control."""
 
     arms: list[Mean]
-    covariance: Floats
+    pairs: list[Pair]
 
     def pair(self, treated: int = 1) -> Pair:
-        return Pair(self.arms[0], self.arms[treated], float(self.covariance[0, treated]))
+        return self.pairs[treated - 1]
 
     def transformed(self, start: float, scale: float) -> Means:
         """For the outcome `start` plus `scale` times this one."""
-        arms = []
-        for arm in self.arms:
+
+        def moved(arm: Mean) -> Mean:
             floor, ceiling = sorted(start + scale * end for end in (arm.floor, arm.ceiling))
-            moved = replace(arm, value=start + scale * arm.value, floor=floor, ceiling=ceiling)
-            arms.append(
-                replace(moved, variance=scale**2 * arm.variance, third=scale**3 * arm.third)
-            )
-        return Means(arms, scale**2 * self.covariance)
+            spread = replace(arm, variance=scale**2 * arm.variance, third=scale**3 * arm.third)
+            return replace(spread, value=start + scale * arm.value, floor=floor, ceiling=ceiling)
+
+        pairs = [
+            Pair(moved(pair.control), moved(pair.treated), scale**2 * pair.covariance)
+            for pair in self.pairs
+        ]
+        return Means([moved(arm) for arm in self.arms], pairs)

@@ -10,7 +10,7 @@ from trialwise._covariates import indicators
 from trialwise._errors import doubt
 from trialwise._strata import LEFT_OUT, few_enough
 from trialwise.summaries._intervals import from_log
-from trialwise.summaries._means import Means
+from trialwise.summaries._means import Means, Pair
 from trialwise.summaries._rates import Exposure
 from trialwise.summaries._summary import TOO_MANY_STRATA, Comparison, Wording, compared
 
@@ -90,7 +90,8 @@ def negative_binomial(
             exposure.ratio_of_means.arms, rates, np.diag(covariance), strict=True
         )
     ]
-    result = compared(labels, Means(arms, covariance), level, wording, notes)
+    pairs = [Pair(arms[0], arms[at], float(covariance[0, at])) for at in range(1, len(arms))]
+    result = compared(labels, Means(arms, pairs), level, wording, notes)
     estimates = dict(result.arms)
     for label, own in zip(labels, arms, strict=True):
         if own.ample:

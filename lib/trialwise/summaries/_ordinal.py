@@ -26,6 +26,10 @@ if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
 MOST_CATEGORIES = 100
+TEST_AND_INTERVAL = (
+    "Wilcoxon's test finds that the arms differ somehow. The interval must also allow for their "
+    "having different spreads, and does not settle the sign of the net benefit."
+)
 
 
 @dataclass(frozen=True, repr=False, eq=False, kw_only=True)
@@ -153,9 +157,11 @@ class Ordinal(Summary):
             "Wilcoxon": self.wilcoxon_p,
             "Test of proportional odds,": self.proportional_odds_p,
         }
+        differ = self.wilcoxon_p < 1 - self.level
         return [
             f"A net benefit above 0, or a ratio above 1, would favour {self.counts.index[1]}.",
             *(f"{name} p: {p_text(p)}." for name, p in tests.items() if not math.isnan(p)),
+            *[TEST_AND_INTERVAL] * (differ and self.net_benefit.low < 0 < self.net_benefit.high),
             *self.notes,
         ]
 
@@ -223,7 +229,8 @@ def analyse_table(
         odds_ratio, check, notes = _common_odds_ratio(table, level)
     else:
         odds_ratio, check = UNKNOWN, math.nan
-        notes = ("One arm won no pairs, so the win ratio and odds ratio cannot be estimated.",)
+        why = "One arm won no pairs" if paired.wins or paired.losses else "Every pair was tied"
+        notes = (f"{why}, so the win ratio and odds ratio cannot be estimated.",)
     return Ordinal(
         **paired._asdict(),
         counts=counts,

@@ -30,7 +30,10 @@ def stratum_weights(table: Floats) -> Floats:
 def table_baseline(table: Floats) -> Baseline:
     """With a row for each cell."""
     stratum, arm, _ = np.indices(table.shape).reshape(3, -1)
-    return Baseline((0, 1), arm, stratum, counts=table.ravel(), weights=stratum_weights(table))
+    n = table.sum(axis=2)
+    # In unequal arms the weights follow the smaller, so they vary more than the strata's sizes do.
+    weights = stratum_weights(table), (n**3).sum(axis=1) / n.prod(axis=1) / n.sum(axis=1) ** 2
+    return Baseline((0, 1), arm, stratum, counts=table.ravel(), weights=weights)
 
 
 @dataclass(frozen=True, eq=False)

@@ -17,7 +17,7 @@ from numpy.typing import NDArray
 from trialwise._arrays import Floats, Integers
 from trialwise._errors import InputError, doubt
 from trialwise._strata import LEFT_OUT, Strata
-from trialwise.summaries._means import Mean, Means
+from trialwise.summaries._means import Mean, Means, Pair
 
 SMALLEST_TO_FIT_ALONE = 30
 # From some patients' numbers to their estimates, and each one's influence on each estimate.
@@ -78,11 +78,21 @@ class Regression(NamedTuple):
     leverage: Floats
 
 
+class Variation(NamedTuple):
+    """One arm's outcomes, taken apart."""
+
+    average: float
+    residual: Floats  # Of each patient, within their stratum.
+    departure: Floats  # Of each stratum, from the average.
+    tilt: Floats  # What each patient's covariates add to the average, in whichever arm they are.
+
+
 @dataclass(frozen=True, eq=False)
 class Baseline:
     """Who is in which arm and stratum. A row stands for `counts` patients, or for one.
 
-    Strata are weighted by their shares of the trial, unless there are `weights`.
+    Strata are weighted by their shares of the trial, unless there are `weights`. Those come with
+    their variances under a random mix of patients, as multiples of their squares.
     """
 
     labels: Sequence[Hashable]
@@ -90,7 +100,7 @@ class Baseline:
     stratum: Integers
     covariates: Floats | None = None
     counts: Floats | None = None
-    weights: Floats | None = None
+    weights: tuple[Floats, Floats] | None = None
 
     @cached_property
     def _patients(self) -> Floats:
@@ -103,7 +113,11 @@ class Baseline:
 
     @cached_property
     def _shares(self) -> Floats:
-        return self._sizes / self._sizes.sum() if self.weights is None else self.weights
+        return self._sizes / self._sizes.sum() if self.weights is None else self.weights[0]
+
+    @cached_property
+    def _mixing(self) -> Floats:
+        return 1 / self._sizes if self.weights is None else self.weights[1]
 
     @cached_property
     def _design(self) -> Floats:
@@ -120,7 +134,6 @@ class Baseline:
         stratum, counts = self.stratum[rows], self._patients[rows]
         sizes = np.bincount(stratum, counts, len(self._sizes)).astype(float)
         weight, leverage = (self._shares / sizes)[stratum], 1 / sizes[stratum]
-        solver: Floats
         centred = solver = offsets = np.empty((0, 0))
         if self._design.size:
             everyone, means = self._centred(np.flatnonzero(self._patients), self._sizes)
@@ -132,7 +145,7 @@ class Baseline:
                     "alike, for these covariates and strata: a category may be missing from that "
                     "arm. Use fewer, or merge some."
                 )
-            solver = np.linalg.pinv(centred, rtol=1e-10) if rank else 0 * centred.T
+            solver = np.asarray(np.linalg.pinv(centred, rtol=1e-10) if rank else 0 * centred.T)
             weight += self._shares @ (means - offsets) @ solver
             leverage += (centred * solver.T).sum(axis=1)
         return Regression(rows, stratum, counts, sizes, centred, solver, offsets, weight, leverage)
@@ -177,54 +190,60 @@ class Baseline:
         that count once losses are allowed for. With no strata or covariates, the variance is
         Greenwood's; `unbiased` makes it that of a t-test.
         """
-        sizes, shares, averages = self._sizes, self._shares, self.averages(values)
-        # A stratum with one patient in an arm shows no spread, so it varies as a whole instead.
-        lone = np.any([fit.sizes == 1 for fit in self._regressions], axis=0)
-        departures, tilts, spreads = [], [], []
-        for fit, average in zip(self._regressions, averages, strict=True):
-            own = values[fit.rows]
-            centres = np.bincount(fit.stratum, fit.counts * own) / fit.sizes
-            residual = own - centres[fit.stratum]
-            if self._design.size:
-                kept = np.flatnonzero(self._patients)
-                slopes, (everyone, mix) = fit.solver @ residual, self._centred(kept, sizes)
-                residual -= fit.centred @ slopes
-                centres += (mix - fit.offsets) @ slopes
-                tilts.append(everyone @ slopes / len(kept))
-            departures.append(centres - average)
-            spreads.append(self._spread(fit, residual, departures[-1], lone, unbiased))
+        fits = self._regressions
+        parts = [self._variation(fit, values) for fit in fits]
 
-        between = np.where(lone, 1 / np.maximum(1 - shares, 0.5), 1 / sizes) * shares**2
-        covariance = (np.array(departures) * between) @ np.array(departures).T
-        covariance += np.diag([within for within, *_ in spreads])
-        if tilts:
-            covariance += np.array(tilts) @ np.array(tilts).T
-        arms = []
-        for code, fit in enumerate(self._regressions):
-            floor, ceiling = map(float, ends[code])
-            value, noise = float(averages[code]), 1e-11 * (ceiling - floor)
+        def shared(first: Variation, second: Variation, lone: NDArray[np.bool_]) -> float:
+            scale = np.where(lone, 1 / np.maximum(1 - self._shares, 0.5), self._mixing)
+            between = (first.departure * second.departure) @ (scale * self._shares**2)
+            return float(between + first.tilt @ second.tilt)
+
+        def mean(code: int, lone: NDArray[np.bool_]) -> Mean:
+            fit, part, (floor, ceiling) = fits[code], parts[code], map(float, ends[code])
+            value, noise = part.average, 1e-11 * (ceiling - floor)
             value = (
                 floor if value < floor + noise else ceiling if value > ceiling - noise else value
             )
-            shape = spreads[code][1:]
-            if covariance[code, code] <= noise**2 or floor == ceiling:
-                covariance[code], covariance[:, code], shape = 0, 0, (0, 0, 0)
+            variance, third, carriers, breadth = self._spread(fit, part, lone, unbiased)
+            variance += shared(part, part, lone)
+            if variance <= noise**2 or floor == ceiling:
+                variance = third = carriers = breadth = 0
             patients = (1 if followed is None else followed[code]) / (fit.counts @ fit.weight**2)
-            variance = float(covariance[code, code])
-            arms.append(Mean(value, variance, *shape, float(patients), floor, ceiling))
-        return Means(arms, covariance)
+            return Mean(value, variance, third, carriers, breadth, float(patients), floor, ceiling)
+
+        # A stratum with one patient in an arm shows no spread, so it varies as a whole instead.
+        lone = [fit.sizes == 1 for fit in fits]
+        arms, pairs = [mean(code, own) for code, own in enumerate(lone)], []
+        for code in range(1, len(arms)):
+            either, sides = lone[0] | lone[code], [arms[0], arms[code]]
+            for side, at in enumerate((0, code)):
+                # The other arm does so too, so that the stratum's own level cancels. But a few
+                # wholes can be alike by chance, so it never varies less than its patients show.
+                if (either != lone[at]).any():
+                    sides[side] = max(arms[at], mean(at, either), key=lambda arm: arm.variance)
+            varies = all(arm.variance for arm in sides)
+            pairs.append(Pair(sides[0], sides[1], varies * shared(parts[0], parts[code], either)))
+        return Means(arms, pairs)
+
+    def _variation(self, fit: Regression, values: Floats) -> Variation:
+        own, tilt = values[fit.rows], np.empty(0)
+        average = float((fit.counts * fit.weight) @ own)
+        centres = np.bincount(fit.stratum, fit.counts * own) / fit.sizes
+        residual = own - centres[fit.stratum]
+        if self._design.size:
+            kept = np.flatnonzero(self._patients)
+            slopes, (everyone, mix) = fit.solver @ residual, self._centred(kept, self._sizes)
+            residual -= fit.centred @ slopes
+            centres += (mix - fit.offsets) @ slopes
+            tilt = everyone @ slopes / len(kept)
+        return Variation(average, residual, centres - average, tilt)
 
     def _spread(
-        self,
-        fit: Regression,
-        residual: Floats,
-        departure: Floats,
-        lone: NDArray[np.bool_],
-        unbiased: bool,
+        self, fit: Regression, part: Variation, lone: NDArray[np.bool_], unbiased: bool
     ) -> tuple[float, float, float, float]:
         """An arm's variance within strata, then its third moment, carriers and breadth."""
         alone, free = lone[fit.stratum], 1 - fit.leverage
-        restored = residual / np.sqrt(np.maximum(free, 1e-9))
+        restored = part.residual / np.sqrt(np.maximum(free, 1e-9))
         exact = (free < 1e-9) & ~alone
         if exact.any() and (free >= 1e-9).any():
             # The only patient in a category is fitted exactly, and is given the others' spread.
@@ -232,8 +251,9 @@ class Baseline:
         if not unbiased:
             restored *= np.sqrt(1 - 1 / fit.sizes.sum())
         # The noise in a stratum's mean is counted again in the spread between strata.
-        restored *= np.sqrt(1 - (1 - self._shares) / self._sizes)[fit.stratum]
-        influence = fit.weight * np.where(alone, residual + departure[fit.stratum], restored)
+        restored *= np.sqrt(1 - (1 - self._shares) * self._mixing)[fit.stratum]
+        whole = part.residual + part.departure[fit.stratum]
+        influence = fit.weight * np.where(alone, whole, restored)
         squares = fit.counts * influence**2
         fourth = squares @ influence**2
         if not fourth > 0:
@@ -245,9 +265,4 @@ class Baseline:
         )
         carriers = squares.sum() ** 2 / fourth
         breadth = (fit.counts @ np.abs(influence)) ** 2 / squares.sum()
-        return (
-            float(squares[~alone].sum()),
-            float(third),
-            float(carriers),
-            float(breadth),
-        )
+        return float(squares[~alone].sum()), float(third), float(carriers), float(breadth)

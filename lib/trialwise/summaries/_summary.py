@@ -42,6 +42,8 @@ def figure(value: float, spec: str) -> str:
 
 
 def span(estimate: Estimate, spec: str) -> str:
+    if estimate.low == -math.inf:
+        return "unbounded" if estimate.high == math.inf else f"up to {figure(estimate.high, spec)}"
     return f"{figure(estimate.low, spec)} to {figure(estimate.high, spec)}"
 
 

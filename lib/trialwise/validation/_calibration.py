@@ -117,22 +117,23 @@ class Calibration(Result):
     def to_frame(self) -> pd.DataFrame:
         """One row a method, with each column for its worst quantity.
 
-        ``missed`` and ``false_alarms`` are the shares of trials that were wrong and silent, over
-        all cells. ``cautioned`` and ``width`` are for the worst of the `ordinary` cells.
+        ``missed`` and ``false_alarms`` are the shares of all the intervals and tests given that
+        were wrong, with or without a caution. ``cautioned`` and ``width`` are for the worst of the
+        `ordinary` cells.
         """
         rows, usual = self.counts, self.ordinary
         by_cell = rows.drop_duplicates(["method", *Cell._fields])
 
         def worst(given: str, wrong: str) -> pd.Series:
-            totals = rows[rows[given] > 0].groupby(["method", "quantity"])[[wrong, "trials"]].sum()
-            return (totals[wrong] / totals["trials"]).groupby("method").max()
+            totals = rows[rows[given] > 0].groupby(["method", "quantity"])[[wrong, given]].sum()
+            return (totals[wrong] / totals[given]).groupby("method").max()
 
         return (
             by_cell.groupby("method", sort=False)[["trials"]]
             .sum()
             .assign(
-                missed=worst("intervals", "missed_silently"),
-                false_alarms=worst("tests", "rejected_silently"),
+                missed=worst("intervals", "missed"),
+                false_alarms=worst("tests", "rejected"),
                 cautioned=(usual["cautioned"] / usual["trials"]).groupby(usual["method"]).max(),
                 width=usual.groupby("method")["width"].max(),
             )
@@ -151,9 +152,9 @@ class Calibration(Result):
         return (
             f"{self.to_frame()['trials'].sum():,} synthetic trials from seed {self.seed}: "
             f"{'every target was met' if self.passed else missed}. Each figure is for a "
-            "method's worst quantity. Misses and false alarms are those with no caution, over all "
-            "cells. Cautions, and width over the standard method's, are for ordinary trials. One "
-            f"cell's Monte Carlo error is at most {error:.1f} points at a rate of 5%."
+            "method's worst quantity. Misses and false alarms are shares of all the answers given, "
+            "cautioned or not. Cautions, and width over the standard method's, are for ordinary "
+            f"trials. One cell's Monte Carlo error is at most {error:.1f} points at a rate of 5%."
         )
 
 

@@ -8,6 +8,7 @@ import numpy as np
 
 from trialwise._results import Estimate
 from trialwise.summaries import Comparison
+from trialwise.summaries._summary import ByArm
 from trialwise.validation._cells import Cell
 
 Z = 1.959963984540054
@@ -48,11 +49,16 @@ def of_estimate(
     return Claim(name, low, high, (truth, truth), estimate.p_value if tested else None, width)
 
 
+def of_arms(name: str, arms: ByArm, truths: Sequence[float], cell: Cell) -> Iterator[Claim]:
+    for size, arm in (("smaller", cell.smaller), ("larger", 1 - cell.smaller)):
+        yield of_estimate(f"{name}[{size}]", arms[arm], truths[arm])
+
+
 def of_comparison(
     name: str, result: Comparison, truths: Sequence[float], cell: Cell
 ) -> Iterator[Claim]:
-    """The smaller arm's own interval, the difference and the ratio."""
+    """Each arm's own interval, the difference and the ratio."""
     (control, treated), prefix = truths, f"{name}." if name else ""
-    yield of_estimate(f"{prefix}arms", result.arms[cell.smaller], truths[cell.smaller])
+    yield from of_arms(f"{prefix}arms", result.arms, truths, cell)
     yield of_estimate(f"{prefix}difference", result.difference[1], treated - control, 0)
     yield of_estimate(f"{prefix}ratio", result.ratio[1], treated / control, 1, ratio=True)

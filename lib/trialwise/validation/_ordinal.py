@@ -8,10 +8,10 @@ import numpy as np
 import pandas as pd
 from scipy.special import expit, logit
 
-from trialwise import Estimate, summaries
+from trialwise import summaries
 from trialwise._arrays import Floats
 from trialwise.validation._cells import Cell
-from trialwise.validation._claims import Claim, of_estimate
+from trialwise.validation._claims import Claim, of_arms, of_estimate
 
 LOG_ODDS_RATIO = 0.9
 
@@ -46,8 +46,7 @@ def ordinal(cell: Cell, rng: np.random.Generator) -> Iterator[Claim]:
     yield of_estimate("win_ratio", result.win_ratio, wins / losses, 1, ratio=True)
     yield of_estimate("win_odds", result.win_odds, (1 + net) / (1 - net), 1, ratio=True)
     cut, shares = result.at_least(1), chances[:, :, 1:].sum(axis=2).mean(axis=0)
-    own: Estimate = cut.arms[cell.smaller]
-    yield of_estimate("at_least.arms", own, shares[cell.smaller])
+    yield from of_arms("at_least.arms", cut.arms, [*shares], cell)
     yield of_estimate("at_least.difference", cut.difference, shares[1] - shares[0], 0)
     if not _spreads(cell):
         yield of_estimate("at_least.odds_ratio", cut.odds_ratio, ratio, 1, ratio=True)

@@ -18,7 +18,7 @@ MOST_ROWS = 14
 
 def _rates(counts: pd.DataFrame) -> pd.DataFrame:
     """A row for each interval and each test in each cell. Long lists are grouped by their start."""
-    name = counts["quantity"]
+    name = counts["quantity"].str.replace(r"\[(smaller|larger)\]$", "", regex=True)
     if name.nunique() > MOST_ROWS:
         name = name.str.replace(r"\.(arms|difference|ratio)$", "", regex=True)
     if counts["method"].nunique() > 1:

@@ -14,7 +14,7 @@ from trialwise.validation._cells import Cell, cells
 from trialwise.validation._claims import Claim, of_estimate
 
 LISTS, NAMES = ("AB", "ABC", "BCD", "ACD"), np.array(list("ABCD"))
-OTHER_METHODS = ("A", "B1", "B2", "B2-pairwise", "B3", "D", "D-weighted")
+BY_LIST = ("A", "B1", "B2", "B2-pairwise", "B3")
 
 
 def _effects(cell: Cell) -> Floats:
@@ -59,13 +59,24 @@ def firth(cell: Cell, rng: np.random.Generator) -> Iterator[Claim]:
     yield _contrast(_analysed(cell, rng, separation="firth"), cell, 2, 3)
 
 
-def other_methods(cell: Cell, rng: np.random.Generator) -> Iterator[Claim]:
+def _in_turn(cell: Cell, methods: tuple[str, ...]) -> dict[str, str]:
     """The cells take the methods in turn. Those with ties are given Firth's penalty."""
-    method = OTHER_METHODS[
-        (cells().index(cell) if cell in cells() else cell.n) % len(OTHER_METHODS)
-    ]
-    fit = _analysed(cell, rng, method=method, separation="firth" if cell.ties else "keep")
-    yield _contrast(fit.within("BCD"), cell, 2, 3)._replace(name=f"contrast[{method}]")
+    method = methods[(cells().index(cell) if cell in cells() else cell.n) % len(methods)]
+    return {"method": method, "separation": "firth" if cell.ties else "keep"}
+
+
+def by_list(cell: Cell, rng: np.random.Generator) -> Iterator[Claim]:
+    options = _in_turn(cell, BY_LIST)
+    claim = _contrast(_analysed(cell, rng, **options).within("BCD"), cell, 2, 3)
+    yield claim._replace(name=f"contrast[{options['method']}]")
+
+
+def by_pairs(cell: Cell, rng: np.random.Generator) -> Iterator[Claim]:
+    """Method D's odds ratios are marginal, so with an effect the lists are all at one risk."""
+    plain = cell._replace(strata=1, twist=cell.twist and not cell.effect)
+    options = _in_turn(cell, ("D", "D-weighted"))
+    claim = _contrast(_analysed(plain, rng, **options), cell, 2, 3)
+    yield claim._replace(name=f"contrast[{options['method']}]")
 
 
 def choose(cell: Cell, rng: np.random.Generator) -> Iterator[Claim]:
