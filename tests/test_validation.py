@@ -36,6 +36,7 @@ ELSEWHERE = {
     "analyse.league_table": "analyse.contrast",
 }
 IN_TABLES = ("cuts", "by_horizon", "contrasts", "league_table", "ranking")
+SIMULATIONS = ("simulate.", "study.")  # Their tables judge the paper's intervals, and give none.
 
 
 def uncertain(topic, path, item, annotation, seen=()):
@@ -45,7 +46,7 @@ def uncertain(topic, path, item, annotation, seen=()):
     if (
         re.search(r"Estimate|ByArm", annotation)
         or re.search(r"interval$|_p$|p_value|verdict", name)
-        or name in IN_TABLES
+        or (name in IN_TABLES and not path.startswith(SIMULATIONS))
         or (takes_a_level and re.search(r"(?<![A-Za-z])Bounds", annotation))
     ):
         yield path
@@ -78,7 +79,7 @@ def public_intervals():
 def unstudied(paths):
     rows = RECORD.counts[RECORD.counts[["intervals", "tests"]].any(axis=1)]
     names = rows.method.str.split().str[0].replace("bounds", "") + "." + rows.quantity
-    studied = set(names.str.lstrip(".").str.replace(r"\[.*\]", "", regex=True))
+    studied = set(names.str.lstrip(".").str.replace(r"\[.*?\]", "", regex=True))
     missing = set()
     for path in paths:
         for old, new in ELSEWHERE.items():
@@ -174,5 +175,11 @@ def test_the_picture_has_a_dot_for_each_interval_and_test():
     part = RECORD.of("landmark")
     ax = part.plot()
     dots = sum(len(line.get_xdata()) for line in ax.lines if line.get_linestyle() == "None")
-    assert dots == (part.counts[["intervals", "tests"]] > 0).sum(axis=None).sum()
+    assert dots == (part.counts[["intervals", "tests"]] > 0).to_numpy().sum()
     plt.close(ax.figure)
+
+
+def test_only_an_arms_mean_of_rates_is_excused_its_width():
+    rows = RECORD.ordinary
+    assert rows.quantity[rows.width > 1.1].str.startswith("mean_of_rates.arms").all()
+    assert "excused" in repr(RECORD) and "excused" not in RECORD.of("rmst")._sentence()

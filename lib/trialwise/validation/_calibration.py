@@ -23,6 +23,11 @@ if TYPE_CHECKING:
 SEED = 2026
 MOST_CAUTIONED, MOST_WIDTH, FEWEST_ANSWERED = 0.05, 1.1, 0.95
 SAME_SIGNATURE = 0.002
+HEAVY_TAILED = "mean_of_rates.arms"
+EXCUSED = (
+    " An arm's own mean of rates is excused from the target for width: its tail is so heavy that "
+    "the standard interval misses too often."
+)
 
 
 def _chosen(method: object) -> list[str]:
@@ -77,6 +82,7 @@ class Calibration(Result):
 
         No more than 7% of trials may be wrong and silent. With ordinary data, under 5% may be
         cautioned or declined, and intervals may be at most 10% wider than the standard method's.
+        An arm's own mean of rates may be wider, since the standard interval fails for it.
         """
         rows, usual = self.counts, self.ordinary
         wrong = rows[["missed_silently", "rejected_silently"]].max(axis=1)
@@ -84,7 +90,7 @@ class Calibration(Result):
         costly = (
             (usual["cautioned"] >= MOST_CAUTIONED * usual["trials"])
             | (usual[["intervals", "tests"]].max(axis=1) < FEWEST_ANSWERED * usual["trials"])
-            | (usual["width"] > MOST_WIDTH)
+            | ((usual["width"] > MOST_WIDTH) & ~usual["quantity"].str.startswith(HEAVY_TAILED))
         )
         failed = wrong > MOST_WRONG * rows["trials"] + 2 * error
         return pd.DataFrame(rows[failed | costly.reindex(rows.index, fill_value=False)])
@@ -155,7 +161,7 @@ class Calibration(Result):
             "method's worst quantity. Misses and false alarms are shares of all the answers given, "
             "cautioned or not. Cautions, and width over the standard method's, are for ordinary "
             f"trials. One cell's Monte Carlo error is at most {error:.1f} points at a rate of 5%."
-        )
+        ) + (EXCUSED if self.counts["quantity"].str.startswith(HEAVY_TAILED).any() else "")
 
 
 def recorded() -> Calibration:
