@@ -75,8 +75,9 @@ def ordered_by_penalty(trial: Trial, unpenalised: Mapping[frozenset[int], Estima
     }
     if not arms:
         return []
+    opening = "The outcomes" if len(unpenalised) == 1 else "In some patterns, the outcomes"
     return [
-        f"The outcomes cannot put all of {names_of(trial.names(sorted(arms)))} in order. Any "
+        f"{opening} cannot put all of {names_of(trial.names(sorted(arms)))} in order. Any "
         "estimate or ranking that does so reflects the penalty and the sizes of the arms."
     ]
 
