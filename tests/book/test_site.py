@@ -95,7 +95,9 @@ def test_each_download_reads_cleanly_and_runs(site, page, tmp_path):
     assert all(cell.execution_count for cell in notebook.cells if cell.cell_type == "code")
     soup = BeautifulSoup((site / url(page)).read_text("utf-8"), "html.parser")
     shown = [tag.get_text().replace("’", "'") for tag in soup.select(".inline-value")]
-    assert json.loads(notebook.cells[-1].outputs[0].text) == shown
+    # A busy machine also shows progress bars, on the other stream.
+    (printed,) = (out.text for out in notebook.cells[-1].outputs if out.get("name") == "stdout")
+    assert json.loads(printed) == shown
 
 
 def test_downloads_quote_each_number_in_its_place(site):
