@@ -5,6 +5,7 @@ import numpy as np
 import pandas as pd
 import pytest
 from pytest import approx
+from statsmodels.stats.contingency_tables import StratifiedTable
 
 from summaries_support import COLUMNS, HISTORY, R, assert_covers, patients
 from trialwise import InputError, TrialWarning, datasets, practical, summaries
@@ -40,6 +41,30 @@ def test_many_small_strata_get_mantel_and_haenszels_common_ratio():
     result = by_site(small_sites())
     assert result.odds_ratio.value == approx(result.at_least(1).odds_ratio.value)
     assert "too small for the model" in result.notes[0]
+
+
+def five_sites_of_eight(rng, log_odds_ratio):
+    site, arm, _ = np.indices((5, 2, 4)).reshape(3, -1)
+    latent = rng.logistic(0.35 * (site - 2) + log_odds_ratio * arm)
+    return pd.DataFrame({"site": site, "arm": arm, "y": np.digitize(latent, [-2, -1, 0, 1, 2])})
+
+
+def test_even_five_strata_can_be_too_small_for_the_model():
+    rows = five_sites_of_eight(np.random.default_rng(0), 0.9)
+    tables = [
+        pd.crosstab(own.arm, own.y >= cut).reindex(columns=[False, True], fill_value=0).to_numpy()
+        for _, own in rows.groupby("site")
+        for cut in range(1, 6)
+    ]
+    result = by_site(rows, order=range(6))
+    assert result.odds_ratio.value == approx(StratifiedTable(tables).oddsratio_pooled)
+
+
+def test_five_small_strata_do_not_stretch_the_common_odds_ratio():
+    rng = np.random.default_rng(1)
+    found = [by_site(five_sites_of_eight(rng, 0.9), order=range(6)).odds_ratio for _ in range(200)]
+    assert np.mean([each.low <= math.exp(0.9) <= each.high for each in found]) >= 0.95
+    assert np.median([math.log(each.value) for each in found]) == approx(0.9, abs=0.1)
 
 
 def test_matched_pairs_have_the_error_of_a_paired_test():

@@ -26,6 +26,7 @@ if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
 MOST_CATEGORIES = 100
+PATIENTS_PER_STRATUM = 20  # With 8, the model's 95% interval covers 91%, even in five strata.
 TEST_AND_INTERVAL = (
     "Wilcoxon's test finds that the arms differ somehow. The interval must also allow for their "
     "having different spreads, and does not settle the sign of the net benefit."
@@ -201,7 +202,8 @@ def _common_odds_ratio(table: Floats, level: float) -> tuple[Estimate, float, tu
     """With the test of proportional odds, and notes."""
     from trialwise.summaries._proportional_odds import common_odds_ratio
 
-    if few_enough(len(table), table.sum()):
+    strata, patients = len(table), table.sum()
+    if few_enough(strata, patients) and strata <= max(1, patients / PATIENTS_PER_STRATUM):
         return common_odds_ratio(table, level)
     note = (
         "The strata are too small for the model, so the common odds ratio is Mantel and "

@@ -84,8 +84,8 @@ class Cell(NamedTuple):
 
 @cache
 def cells() -> tuple[Cell, ...]:
-    """Every size, ratio, rarity and effect, with the other features in rotation; then some that
-    are ordinary. The rotation makes every pair of features meet."""
+    """Every size, ratio, rarity and effect, with the other features in rotation; then plain
+    trials, large and small. The rotation makes every pair of features meet."""
     crossed = itertools.product(*map(enumerate, (SIZES, RATIOS, (False, True), (False, True))))
     rotated = [
         Cell(
@@ -100,9 +100,10 @@ def cells() -> tuple[Cell, ...]:
         )
         for (i, n), (j, ratio), (k, rare), (m, effect) in crossed
     ]
-    ordinary = [
-        Cell(200, 1, False, effect, False, "light", strata, False)
+    # A small trial with nothing thin enough to draw a caution is where overfitting goes unseen.
+    plain = [
+        Cell(n, 1, False, effect, False, "light", strata, False)
+        for n, strata in ((200, 1), (200, 5), (20, 5))
         for effect in (False, True)
-        for strata in (1, 5)
     ]
-    return tuple(dict.fromkeys([*rotated, *ordinary]))
+    return tuple(dict.fromkeys([*rotated, *plain]))
