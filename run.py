@@ -2,6 +2,7 @@
 
 python run.py book        build the site and serve it on localhost
 python run.py lab         open the chapters as notebooks
+python run.py report FILE analyse your own trial
 python run.py reproduce   recompute the published figures
 python run.py calibrate   simulate every interval and test against a known truth
 python run.py worksheets  write the exercises as notebooks for students and teacher
@@ -27,7 +28,7 @@ OLDEST_PYTHON = (3, 11)
 
 def commands(task: str, arguments: list[str]) -> list[list[str]]:
     """Python's arguments for each step of a task; none if there is no such task."""
-    if task in ("book", "lab", "reproduce", "calibrate", "worksheets"):
+    if task in ("book", "lab", "report", "reproduce", "calibrate", "worksheets"):
         return [["-m", "trialwise", task, *arguments]]
     if task == "test":
         return [["-m", "pytest", *arguments]]

@@ -178,11 +178,11 @@ ex-short-life:
   hint: Her own rate is one event divided by a week, expressed in years.
 ex-missing-last-row:
   ask: What is the placebo arm's mean count at 36 months in the damaged data?
-  answer: summaries.recurrent(damaged, **columns, tau=36, unclosed="censor", resamples=0).mean_count.arms["placebo"].value
+  answer: summaries.recurrent(damaged, **columns, tau=36, unclosed="censor", replications=0).mean_count.arms["placebo"].value
   hint: Remove only the censoring rows, and only for patients who had a recurrence.
 ex-death-as-event:
   ask: What is the ratio of the mean counts, drug over control?
-  answer: summaries.recurrent(pd.concat([events, deaths, ends]).reset_index(names="patient"), patient="patient", time="years", status="status", arm="arm", control="control", tau=4, resamples=0).mean_count.ratio["drug"].value
+  answer: summaries.recurrent(pd.concat([events, deaths, ends]).reset_index(names="patient"), patient="patient", time="years", event="status", arm="arm", control="control", tau=4, replications=0).mean_count.ratio["drug"].value
   hint: Keep each death's own row as well as adding an event at the same time.
 ex-state-weights:
   ask: How many days are gained when a day after recurrence is worth nothing?
@@ -215,13 +215,18 @@ ex-which-lens:
 
 ex-one-and-two:
   ask: How many deaths are there?
-  answer: repaired.died.sum()
+  answer: (coded.died == 2).sum()
   hint: The larger code is the death.
 ex-indomethacin-report:
   ask: What is the difference in risk, indomethacin minus placebo, as a proportion?
   answer: ercp.to_frame().query("column == 'difference'").value.iloc[0]
-  hint: The report's first table gives it in percentage points, so divide by 100.
+  hint: The report gives it in percentage points, so divide by 100.
 ex-wrong-way-up:
   ask: What is the net benefit with the order reversed, as a proportion?
-  answer: result.net_benefit.value
+  answer: upturned.to_frame().query("row == 'net benefit (points) / new drug'").value.iloc[0]
   hint: Every win becomes a loss.
+ex-other-endpoint:
+  ask: How many months are gained?
+  answer: progression.to_frame().query("row == 'difference / Study drug'").value.iloc[0]
+  within: 0.06
+  hint: Choose the rows whose PARAMCD is PFS, and remember that 0 is the event.

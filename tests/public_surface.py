@@ -14,7 +14,17 @@ from trialwise._book.exercises import all_exercises, checks
 from trialwise._files import ROOT
 
 SPECIAL = ("__iter__", "__format__", "_repr_html_", "_repr_mimebundle_")
-TASKS = ("book", "lab", "reproduce", "calibrate", "worksheets", "test", "lint", "benchmark")
+TASKS = (
+    "book",
+    "lab",
+    "report",
+    "reproduce",
+    "calibrate",
+    "worksheets",
+    "test",
+    "lint",
+    "benchmark",
+)
 
 
 def arguments(function):

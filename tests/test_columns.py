@@ -27,7 +27,7 @@ def test_the_control_arm_comes_first():
         (_columns.flags, [1, 2], r"row 3 \(2\).*1/2"),
         (_columns.numbers, [1, np.nan], "row 3.*missing"),
         (_columns.numbers, ["1,234", "2"], r"row 2 \('1,234'\).*number"),
-        (_columns.numbers, pd.to_timedelta([1, 2], "D"), "dates or durations"),
+        (_columns.numbers, pd.to_datetime(["2020-01-01"]), "dates.*start="),
         (_columns.groups, ["Drug", "drug"], "differ only in case"),
         (_columns.groups, [], "no rows"),
     ],

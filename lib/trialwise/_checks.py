@@ -95,3 +95,10 @@ def positive(value: object, name: str) -> float:
     if checked <= 0:
         raise InputError(f"{name} must be above 0, not {checked:g}.")
     return checked
+
+
+def either(value: Any, name: str, earlier: Any, earlier_name: str) -> Any:
+    """An argument that may be given under its earlier name."""
+    if value is not None and earlier is not None:
+        raise InputError(f"{earlier_name} is another name for {name}. Give only {name}.")
+    return earlier if value is None else value

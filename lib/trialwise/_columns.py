@@ -1,24 +1,27 @@
 """Reading the columns of a user's table. No row is dropped, and a bad cell is named."""
 
-from collections.abc import Hashable, Iterable
+import re
+from collections.abc import Hashable, Iterable, Sequence
 
 import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike, NDArray
 
 from trialwise._arrays import Floats, Integers
-from trialwise._errors import InputError
+from trialwise._errors import InputError, doubt
+from trialwise._origin import ROW, Undecided, origin
 
-FLAGS = {
-    "1": True,
-    "1.0": True,
-    "yes": True,
-    "true": True,
-    "0": False,
-    "0.0": False,
-    "no": False,
-    "false": False,
-}
+YES, NO = ("1", "1.0", "yes", "y", "true"), ("0", "0.0", "no", "n", "false")
+FLAGS = dict.fromkeys(YES, True) | dict.fromkeys(NO, False)
+USE_FLAGS = "use 1/0, yes/no or TRUE/FALSE. Other codes, such as 1/2, could mean either thing."
+FILL_IT = "Fill it in or remove the row."
+NOT_KNOWN = re.compile(
+    r"^(unk|u|nk|nd|na|n/a)$|unknown|missing|refused|declined|unable"
+    r"|(not|n't) (know|done|assess|record|avail|appl)"
+)
+WRITTEN_DAYS = re.compile(r"-?\d+ days?( \+?\d\d:\d\d:\d\d)?")
+MOST_SHOWN = 5
+RECORD = "REDCap record"  # The name of an index of records, not rows.
 
 
 def _folded(value: object) -> str:
@@ -29,17 +32,66 @@ def same_label(label: object, wanted: object) -> bool:
     return bool(label == wanted) or _folded(label) == _folded(wanted)
 
 
+def _same_number(label: object, wanted: object) -> bool:
+    try:
+        return float(str(label)) == float(str(wanted))
+    except ValueError:
+        return False
+
+
+def matching(values: pd.Series, labels: Sequence[Hashable], wanted: object) -> list[int]:
+    """Which of a column's `labels` someone means by `wanted`. A code stands for its value label."""
+    if wanted is pd.NA:
+        return []
+    pairs = origin(values).value_labels.get(str(values.name), [])
+    aliases = [text for code, text in pairs if _same_number(code, wanted) or code == wanted]
+    aliases += [code for code, text in pairs if same_label(text, wanted)]
+    aliases.append(f"{wanted} 00:00:00")  # A date.
+    for same, names in ((same_label, [wanted]), (_same_number, [wanted]), (same_label, aliases)):
+        if found := [at for at, own in enumerate(labels) if any(same(own, n) for n in names)]:
+            return found
+    return []
+
+
 def refuse_rows(values: pd.Series, bad: ArrayLike, problem: str) -> None:
     """Raise if any row is `bad`, naming the first few by their index labels."""
-    if (marked := np.asarray(bad, dtype=bool)).any():
-        rows = values[marked]
-        first = rows.iloc[:5]
-        shown = ", ".join(
-            f"row {row}" if pd.isna(cell) is True else f"row {row} ({cell!r})"
-            for row, cell in zip(first.index, first.to_list(), strict=True)
-        )
-        more = f" and {len(rows) - 5:,} more" if len(rows) > 5 else ""
-        raise InputError(f"Column {values.name!r}, {shown}{more}: {problem}")
+    if len(places := np.flatnonzero(np.asarray(bad, dtype=bool))):
+        first, shown = values.iloc[places[:MOST_SHOWN]], []
+        for at, row, cell in zip(places, first.index, first.to_list(), strict=False):
+            where = f"{'record' if values.index.name == RECORD else 'row'} {row}"
+            where += "" if values.index.is_unique else f" at position {at}"
+            shown.append(where if pd.isna(cell) is True else f"{where} ({cell!r})")
+        more = f" and {len(places) - MOST_SHOWN:,} more" if len(places) > MOST_SHOWN else ""
+        raise InputError(f"Column {values.name!r}, {', '.join(shown)}{more}: {problem}")
+
+
+def refuse_missing(values: pd.Series, missing: ArrayLike, remedy: str = FILL_IT) -> None:
+    """Raise if any row is `missing`, with what the file had there if that is known."""
+    places = np.flatnonzero(np.asarray(missing, dtype=bool))
+    if not len(places):
+        return
+    blanks = origin(values).blanks.get(str(values.name), {}) if values.index.name == ROW else {}
+    texts, causes = np.full(len(values), np.nan, dtype=object), []
+    for at in places[:MOST_SHOWN]:
+        text, cause = blanks.get(str(values.index[at]), ("", ""))
+        texts[at] = text or np.nan
+        causes.append(cause)
+    said = ["the value is missing.", *filter(None, dict.fromkeys(causes)), remedy]
+    refuse_rows(pd.Series(texts, values.index, object, values.name), missing, " ".join(said))
+
+
+def _plain(values: pd.Series) -> pd.Series:
+    """A column of a nullable or Arrow type as NumPy would hold it, so that all behave alike."""
+    kind = values.dtype
+    if isinstance(kind, np.dtype | pd.CategoricalDtype | pd.DatetimeTZDtype):
+        return values
+    if kind.kind in "iufb" and not values.hasnans:
+        cells = values.to_numpy(getattr(kind, "numpy_dtype", None))
+    else:
+        cells = values.to_numpy(object, na_value=np.nan)
+    plain = pd.Series(cells, values.index, cells.dtype, values.name)
+    plain.attrs = values.attrs
+    return plain.infer_objects() if kind.kind in "fmM" else plain
 
 
 def column(data: object, name: Hashable, argument: str, *, complete: bool = True) -> pd.Series:
@@ -50,19 +102,37 @@ def column(data: object, name: Hashable, argument: str, *, complete: bool = True
         raise InputError("data has no rows.")
     if not isinstance(name, str | int):
         raise InputError(f"{argument} must be the name of a column, not {type(name).__name__}.")
-    matches = [at for at, label in enumerate(data.columns) if label == name] or [
-        at for at, label in enumerate(data.columns) if _folded(label) == _folded(name)
+    labels, twin = list(data.columns), re.compile(rf"{re.escape(_folded(name))} \(column \d+\)")
+    matches = [at for at, label in enumerate(labels) if label == name] or [
+        at for at, label in enumerate(labels) if _folded(label) == _folded(name)
     ]
-    if not matches:
+    if not matches and (twins := [label for label in labels if twin.fullmatch(_folded(label))]):
         raise InputError(
-            f"{argument}={name!r} is not a column. The columns are {list(data.columns)}."
+            f"{argument}={name!r} matches {len(twins)} columns of the file. Give one of {twins}."
+        )
+    if not matches:
+        more = f" and {len(labels) - 60:,} more" if len(labels) > 60 else ""
+        raise InputError(
+            f"{argument}={name!r} is not a column. The columns are {labels[:60]}{more}."
         )
     if len(matches) > 1:
         raise InputError(f"{argument}={name!r} matches {len(matches)} columns. Rename all but one.")
-    values = data.iloc[:, matches[0]]
+    values = _plain(data.iloc[:, matches[0]])
     if complete:
-        refuse_rows(values, values.isna(), "the value is missing. Fill it in or remove the row.")
+        refuse_missing(values, values.isna())
     return values
+
+
+def blank(values: pd.Series) -> NDArray[np.bool_]:
+    """Which cells are missing, counting text that is empty."""
+    if values.dtype.kind != "O":
+        return values.isna().to_numpy()
+    try:
+        codes, distinct = pd.factorize(values)
+    except TypeError:  # Cells that are lists.
+        return values.isna().to_numpy()
+    empty = [isinstance(cell, str) and not cell.strip() for cell in distinct]
+    return np.asarray(np.array([*empty, True])[codes])
 
 
 def baseline(
@@ -85,34 +155,87 @@ def of_each_patient(codes: Integers, patient: Integers, cells: pd.Series, proble
     return own
 
 
+def is_duration(values: pd.Series) -> bool:
+    """As made by subtracting two dates, or as pandas and R write such a column to a file."""
+    if values.dtype.kind != "O":
+        return values.dtype.kind == "m"
+    first = values.head(100).dropna().astype(object)
+    written = (isinstance(cell, str) and WRITTEN_DAYS.fullmatch(cell) for cell in first)
+    return len(first) > 0 and (pd.api.types.infer_dtype(first) == "timedelta" or all(written))
+
+
+def refuse_undecided(values: pd.Series) -> None:
+    if values.dtype == object and Undecided in set(map(type, values)):
+        raise InputError(next(cell for cell in values if isinstance(cell, Undecided)).problem)
+
+
+def if_missing(name: Hashable, value: object) -> str:
+    """The remedy that adds to the usual missing values, where a list would replace them."""
+    return (
+        f"If it stands for a missing value, read the file with missing={{{name!r}: [{value!r}]}}."
+    )
+
+
+def _codes(values: pd.Series) -> pd.Series:
+    """A labelled column as the numbers that the file holds."""
+    pairs = origin(values).value_labels.get(str(values.name), [])
+    if values.dtype == "category":
+        known = {text: code for code, text in pairs}
+        values = values.astype(object).map(lambda cell: known.get(cell, cell))
+        for code, text in pairs:
+            if (lead := re.match(r"\d+(\.\d+)?", text)) and not _same_number(lead[0], code):
+                doubt(f"In column {values.name!r}, {text!r} was taken as its code, {code}.")
+                break
+    for code, text in pairs:
+        if NOT_KNOWN.search(text.casefold()) and (values == code).any():
+            doubt(
+                f"In column {values.name!r}, {code} is labelled {text!r} and was taken as a "
+                f"number. {if_missing(values.name, code)}"
+            )
+    return values
+
+
 def numbers(data: object, name: Hashable, argument: str, *, least: float | None = None) -> Floats:
-    values = column(data, name, argument)
-    if values.dtype.kind in "mM":
-        raise InputError(f"Column {values.name!r} holds dates or durations. Convert it to numbers.")
-    parsed = pd.to_numeric(
-        values.astype(object) if values.dtype == "category" else values, errors="coerce"
-    ).to_numpy(dtype=float, na_value=np.nan)
-    refuse_rows(values, ~np.isfinite(parsed), "this must be a finite number.")
+    """A column of numbers. Durations are in days."""
+    values, problem = column(data, name, argument), "this must be a finite number."
+    refuse_undecided(values)
+    if values.dtype.kind == "M":
+        cells = pd.Series(np.nan, values.index)
+    elif is_duration(values):
+        spans = values if values.dtype.kind == "m" else values.astype(str)
+        cells = pd.to_timedelta(spans, errors="coerce") / pd.Timedelta(days=1)
+    else:
+        cells = pd.to_numeric(_codes(values), errors="coerce")
+    parsed = cells.to_numpy(dtype=float, na_value=np.nan)
+    if np.isnan(parsed[0]) and re.search(
+        r"\d[-/. ]?(\d\d?[-/.]|[a-z]{3})", _folded(values.iloc[0])
+    ):
+        problem += (
+            " If these are dates, subtract the first day, or name it to a report with start=."
+        )
+    refuse_rows(values, ~np.isfinite(parsed), problem)
     if least is not None:
         refuse_rows(values, parsed < least, f"this must be at least {least:g}.")
-    return parsed
+    return np.asarray(parsed, dtype=float)
 
 
-def flags(data: object, name: Hashable, argument: str) -> NDArray[np.bool_]:
-    """A column of 1/0, yes/no or TRUE/FALSE."""
+def patients(data: object, name: Hashable, argument: str) -> Floats:
+    """A column of numbers of patients."""
+    counts = numbers(data, name, argument, least=0)
+    problem = "this must be a whole number of patients."
+    refuse_rows(column(data, name, argument), counts % 1 != 0, problem)
+    return counts
+
+
+def flags(
+    data: object, name: Hashable, argument: str, remedy: str = USE_FLAGS
+) -> NDArray[np.bool_]:
+    """A column of 1/0, yes/no, Y/N or TRUE/FALSE."""
     values = column(data, name, argument)
     codes, distinct = pd.factorize(values)
     known = np.array([_folded(value) in FLAGS for value in distinct])
-    remedy = "use 1/0, yes/no or TRUE/FALSE. Other codes, such as 1/2, could mean either thing."
     refuse_rows(values, ~known[codes], remedy)
     return np.array([FLAGS[_folded(value)] for value in distinct])[codes]
-
-
-def numbers_or_flags(data: object, name: Hashable, argument: str) -> Floats:
-    """A column of numbers, or of yes/no read as 1/0."""
-    values = column(data, name, argument)
-    worded = values.dtype.kind == "O" and _folded(values.iloc[0]) in ("yes", "no", "true", "false")
-    return flags(data, name, argument).astype(float) if worded else numbers(data, name, argument)
 
 
 def groups(data: object, name: Hashable, argument: str) -> tuple[NDArray[np.intp], list[Hashable]]:
@@ -140,7 +263,7 @@ def arms(
             f"Column {name!r} has {len(labels):,} different values, and the limit is {most} arms. "
             "Is it the column of treatments?"
         )
-    first = [at for at, label in enumerate(labels) if same_label(label, control)]
+    first = matching(column(data, name, "arm", complete=False), labels, control)
     if not first:
         raise InputError(f"control={control!r} is not in column {name!r}, which has {labels[:12]}.")
     if len(labels) < 2:

@@ -42,6 +42,7 @@ def _like_codes(name: Hashable, values: Floats, text: bool) -> bool:
 
 def _terms(data: pd.DataFrame, cells: pd.Series) -> tuple[Floats, str, list[str]]:
     name = cells.name
+    _columns.refuse_undecided(cells)
     # A mostly numerical column with a stray word is a mistake, not a set of categories.
     if cells.dtype != "category" and pd.to_numeric(cells, errors="coerce").notna().mean() > 0.5:
         values = _columns.numbers(data, name, "covariates")

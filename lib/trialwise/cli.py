@@ -8,6 +8,7 @@ from collections.abc import Sequence
 from pathlib import Path
 
 from trialwise import InputError, __version__
+from trialwise._report_options import add_report_options
 
 __all__ = ["main"]
 
@@ -60,6 +61,12 @@ def _worksheets(options: argparse.Namespace) -> int:
 
     print(write_worksheets(options.out))
     return 0
+
+
+def _report(options: argparse.Namespace) -> int:
+    from trialwise.reports._command import run
+
+    return run(vars(options))
 
 
 def _port(text: str) -> int:
@@ -122,6 +129,15 @@ def _parser() -> argparse.ArgumentParser:
     study.add_argument("--seed", type=int, help="by default, that of the recorded study")
     study.add_argument("--out", type=_folder, metavar="FILE", help="write the counts as CSV")
     study.set_defaults(run=_calibrate)
+
+    report = commands.add_parser(
+        "report",
+        help="analyse your own trial's file",
+        description="Print a report on a trial's file, and save it as a web page. In a terminal, "
+        "whatever is left out is asked for. Columns with usual names are found.",
+    )
+    add_report_options(report)
+    report.set_defaults(run=_report)
 
     sheets = commands.add_parser("worksheets", help="write the exercises for students and teacher")
     sheets.add_argument(

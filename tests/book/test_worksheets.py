@@ -38,6 +38,11 @@ def test_only_what_is_needed_is_carried_over(earlier, later, kept):
     assert prerequisites([earlier], [later]) == kept
 
 
+def test_a_name_in_a_question_brings_its_definition_but_never_a_loop():
+    chapter = "trial = load()\nfor died in (0, 1):\n    draw(died)"
+    assert prerequisites([chapter], [], also=["trial", "died"]) == "trial = load()"
+
+
 def test_every_chapter_has_solved_exercises_and_every_check_an_exercise():
     for page in CHAPTERS:
         exercises = exercises_of(page)

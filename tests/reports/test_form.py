@@ -2,37 +2,66 @@ import pytest
 
 from trialwise.reports._form import Form
 from trialwise.reports._questions import KINDS
-from trialwise.reports._templates import KINDS as TEMPLATES
 from trialwise.reports._templates import template_path
 
 
-@pytest.mark.parametrize(("kind", "template"), list(zip(KINDS, TEMPLATES, strict=True)))
-def test_each_kind_asks_for_what_it_needs_and_then_reports(kind, template):
+def form_for(path, kind=None):
     form = Form()
-    form.path.value, form.kind.value = str(template_path(template)), kind
+    form.path.value = str(path)
+    form.kind.value = kind or form.kind.value
+    return form
+
+
+def answer(form, **answers):
+    for name, value in answers.items():
+        form.asked.widgets[name].value = value
     form.button.click()
-    assert "Fill in" in form.result.value
+    return form.result.value
+
+
+@pytest.mark.parametrize("kind", KINDS)
+def test_each_kind_asks_for_what_it_needs_and_then_reports(kind):
+    form = form_for(template_path(kind), kind)
+    assert "Fill in" in answer(form)
     answers = {
         "control": "control",
-        "event": "bad",
         "event_is": "good",
+        "better": "lower",
         "tau": 18,
         "order": "dead\nin hospital\n\nAt home",
-    }
-    for name in answers.keys() & form.asked.settings.keys():
-        form.asked.settings[name].value = answers[name]
-    form.button.click()
-    assert "Download the report" in form.result.value
-    next(iter(form.asked.columns.values())).value = "patient"
+        "title": "Our <trial>",
+    } | ({"outcome": "pain"} if kind == "measured" else {})
+    said = answer(form, **{name: answers[name] for name in answers.keys() & form.asked.widgets})
+    assert "Download the report" in said and "Our &lt;trial&gt;" in said
+    next(iter(form.asked.widgets.values())).value = "patient"
     assert form.result.value == ""
 
 
 def test_no_answer_carries_over_to_the_next_file():
-    form = Form()
-    form.path.value = str(template_path("binary"))
-    form.asked.settings["event"].value = "good"
-    form.path.value = str(template_path("ordinal"))
-    assert form.asked.settings["event"].value is None
+    form = form_for(template_path("binary"))
+    form.asked.widgets["event_is"].value = "good"
+    form.path.value = str(template_path("survival"))
+    assert (form.kind.value, form.asked.widgets["event_is"].value) == ("survival", None)
+
+
+def test_a_cdisc_file_is_recognised():
+    form = form_for(template_path("adtte"))
+    assert (form.kind.value, form.asked.widgets["event_values"].value) == ("survival", (0,))
+    assert "Which PARAMCD" in answer(form, control="Placebo", event_is="bad", tau=24)
+    said = answer(form, where={"PARAMCD": "PFS"})
+    assert "Progression-free" in said and "Events (CNSR = 0)" in said
+
+
+def test_the_questions_follow_the_answers():
+    form = form_for(template_path("export"), "survival")
+    answer(
+        form, control="Usual care", time="Last seen", start="Randomised", event_is="bad", tau=730
+    )
+    assert "01/02 means" in form.result.value
+    assert "Values that mean the event" in answer(form, day_first=True)
+    assert "missing values" in answer(form, event_values=["Dead"])
+    assert "row 61: the value is missing" in answer(form, incomplete="refuse")
+    assert "leaves out 3 patients" in answer(form, incomplete="omit")
 
 
 def test_status_codes_are_asked_about(tmp_path):
@@ -40,20 +69,16 @@ def test_status_codes_are_asked_about(tmp_path):
     for code, status in enumerate(("censored", "event", "death")):
         coded = coded.replace(status, str(code))
     (tmp_path / "coded.csv").write_text(coded)
-    form = Form()
-    form.path.value, form.kind.value = str(tmp_path / "coded.csv"), "Recurrent events"
-    form.asked.settings["control"].value, form.asked.settings["tau"].value = "control", 18
-    for code, status in enumerate(("censored", "event", "death")):
-        form.asked.codes[code].value = status
-    form.button.click()
-    assert "Download the report" in form.result.value
+    form = form_for(tmp_path / "coded.csv")
+    said = answer(form, control="control", tau=18, event_values=[1], competing_values=[2])
+    assert "Deaths (status = 2)" in said
 
 
 def test_an_ambiguous_file_can_be_settled_in_the_form(tmp_path):
-    (tmp_path / "a.csv").write_text("arm;<b>days\nx;1,234\n")
-    form = Form()
-    form.path.value = str(tmp_path / "a.csv")
-    assert "could be 1234 or 1.234" in form.preview.value
-    assert "<b>" not in form.preview.value
+    (tmp_path / "a.csv").write_text("arm;<b>days\nx;1,234\nx;2\ny;3\ny;4\n")
+    form = form_for(tmp_path / "a.csv", "measured")
+    said = answer(form, control="x", outcome="<b>days", better="lower")
+    assert "could be 1234 or 1.234" in said and "Reading options" in said
+    assert "<b>" not in said + form.preview.value
     form.reading["decimal"].value = ","
     assert form.data.iloc[0, 1] == 1.234

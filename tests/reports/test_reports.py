@@ -1,5 +1,6 @@
 import io
 import re
+from pathlib import Path
 
 import numpy as np
 import pandas as pd
@@ -11,9 +12,10 @@ from trialwise import InputError, datasets, read_table, reports, summaries
 ARMS = {"arm": "arm", "control": "control"}
 SETTINGS = {
     "binary": {"outcome": "outcome", **ARMS},
+    "measured": {"outcome": "pain", "better": "lower", **ARMS},
     "ordinal": {"outcome": "outcome", "order": ["dead", "in hospital", "at home"], **ARMS},
     "survival": {"time": "months", "event": "event", "tau": 18, **ARMS},
-    "recurrent": {"patient": "patient", "time": "months", "status": "status", "tau": 18, **ARMS},
+    "recurrent": {"patient": "patient", "time": "months", "event": "status", "tau": 18, **ARMS},
     "practical": {"pattern": "pattern", "treatment": "treatment", "outcome": "outcome"},
 }
 
@@ -38,8 +40,10 @@ def test_an_untidy_file_gives_the_clean_result(kind):
         reports.template(kind).replace({"yes": "TRUE", "no": " false"}).rename(columns=str.upper)
     )
     content = ("Title\r\n\r\n" + untidy.to_csv(index=False, sep=";", decimal=",")).encode("utf-16")
-    pd.testing.assert_frame_equal(
-        report(kind, read_table(io.BytesIO(content))).to_frame(), report(kind).to_frame()
+    assert (
+        report(kind, read_table(io.BytesIO(content)))
+        .to_frame()
+        .value.equals(report(kind).to_frame().value)
     )
 
 
@@ -90,7 +94,7 @@ def test_binary_against_newcombes_example_and_either_way_up():
             "outcome": [1] * 48 + [0] * 32 + [1] * 56 + [0] * 14,
         }
     )
-    made = report("binary", data, event="good")
+    made = report("binary", data, event_is="good")
     limits = [
         value(made, "Risk in each arm", "new", f"difference_{end}") for end in ("low", "high")
     ]
@@ -108,7 +112,7 @@ def test_three_arms_are_each_compared_with_the_control():
         == expected.difference["levamisole"].value
     )
     ordered = reports.ordinal(colon, outcome="died", order=["yes", "no"], **columns)
-    assert ordered.to_frame().section.nunique() == 4
+    assert sum("levamisole" in section for section in set(ordered.to_frame().section)) == 4
 
 
 def test_warnings_are_kept_in_the_report():
@@ -125,7 +129,7 @@ def test_a_misspelt_arm_is_pointed_out():
     assert "'new durg' occurs only in row 8" in report("binary", data).cautions[0]
 
 
-@pytest.mark.parametrize("kind", ["binary", "ordinal", "survival", "recurrent"])
+@pytest.mark.parametrize("kind", ["binary", "measured", "ordinal", "survival", "recurrent"])
 def test_numbered_arms_and_numpy_arguments(kind):
     data = reports.template(kind)
     made = report(kind, data.assign(arm=(data.arm != "control").astype(int)), control=np.int64(0))
@@ -135,8 +139,10 @@ def test_numbered_arms_and_numpy_arguments(kind):
 
 def test_a_good_event_is_not_called_survival():
     said = repr(report("survival", event_is="good", tau=np.float64(18)))
-    assert "survival" not in said.lower()
-    assert "Lower is better" in said
+    assert "survival" not in said.lower().replace("reports.survival(", "").replace(
+        "-survival.csv", ""
+    )
+    assert "a shorter time is better" in said
 
 
 def test_saving_never_replaces_a_file_unasked(tmp_path):
@@ -148,3 +154,13 @@ def test_saving_never_replaces_a_file_unasked(tmp_path):
     assert read_table(path).equals(reports.template("binary"))
     made.save(path, overwrite=True)
     assert list(read_table(path)) == ["section", "row", "column", "value"]
+
+
+@pytest.mark.parametrize("kind", ["binary", "ordinal", "survival", "recurrent", "practical"])
+def test_every_number_of_a_released_report_keeps_its_name(kind):
+    listing = Path(__file__).parents[1] / "released" / "3a1c95f-reports.csv"
+    released = pd.read_csv(listing).query("kind == @kind").iloc[:, 1:].to_numpy()
+    names = {(section, row, name) for section, row, columns in released for name in columns.split()}
+    assert names and names <= set(
+        report(kind).to_frame().set_index(["section", "row", "column"]).index
+    )

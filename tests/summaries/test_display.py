@@ -32,7 +32,7 @@ def every_result():
     ]
 
 
-@pytest.mark.filterwarnings("ignore:Nearly all of the variation")
+@pytest.mark.filterwarnings("ignore:What is known of the spread")
 def test_each_result_has_a_sentence_both_arms_a_model_and_a_picture():
     for result in every_result():
         assert ODD in result.sentence and " on a" in result.sentence

@@ -210,7 +210,7 @@ def test_event_free_time_is_not_extended_past_the_last_event_free_patient():
 def test_codes():
     rows = datasets.load("bladder").query("months > 0")
     coded = rows.assign(status=rows.status.map({"censored": 0, "event": 1, "death": 2.0}))
-    with pytest.raises(InputError, match="Say what each code means"):
+    with pytest.raises(InputError, match=r"event_values=.*competing_values="):
         bladder(coded)
     result = bladder(coded, codes={0: "censored", 1: "event", 2: "death", 3: "death"})
     assert result.mean_count.arms == bladder().mean_count.arms

@@ -1,12 +1,10 @@
-import io
-
 import numpy as np
-import openpyxl
 import pandas as pd
 import pytest
 
+from files_support import read, workbook
 from trialwise import InputError, TrialWarning, _columns, read_table
-from trialwise.tables import _read
+from trialwise.tables import _limits
 
 CLEAN = "id,arm,months,died,list\n007,placébo,1.5,yes,A;B\n008,none,12,no,B;C\n009,none,,no,A;C\n"
 EXPECTED = pd.DataFrame(
@@ -18,22 +16,6 @@ EXPECTED = pd.DataFrame(
         "list": ["A;B", "B;C", "A;C"],
     }
 )
-
-
-def read(content, **options):
-    return read_table(
-        io.BytesIO(content.encode() if isinstance(content, str) else content), **options
-    )
-
-
-def workbook(**sheets):
-    book, file = openpyxl.Workbook(), io.BytesIO()
-    for name, rows in sheets.items():
-        sheet = book.create_sheet(name)
-        for row in rows:
-            sheet.append(row)
-    book.save(file)
-    return file.getvalue()
 
 
 SAVED = {
@@ -96,9 +78,26 @@ def test_numbers(cells, options, expected):
         ("arm;days\na;1.234\n", "could be 1.234 or 1234"),
         ("arm\tdays\na\t1.250\nb\t980\n", "could be 1.25 or 1250"),
         ("arm;days\na;1.5\nb;2,5\n", "decimal point in row 2.*decimal comma in row 3"),
+    ],
+)
+def test_an_ambiguous_number_is_refused_when_its_column_is_chosen(content, message):
+    data = read(content)
+    for table in (data, data.merge(data[["arm"]]), data.iloc[::-1].copy()):
+        with pytest.raises(InputError, match=message):
+            _columns.numbers(table, "days", "time")
+
+
+@pytest.mark.parametrize(
+    ("content", "message"),
+    [
         ("arm,days\na,1\nb,2\nc, d,3\n", "Row 4 has 3 cells"),
         ('arm,days\n"a,1\nb,2\n', "Row 2 opens a quotation mark"),
-        ("arm,arm\na,b\n", "2 columns 'arm'"),
+        ("arm,note\na,1\nb," + "é" * 131_073, "^Row 3, column 2 has a cell of 131,073 characters"),
+        ('arm,note\na,"' + "x" * 140_000 + '"\n', "^Row 2, column 2 has a cell of 140,000"),
+        (b"%PDF-1.7", "a PDF"),
+        (b"**COMPRESSED** **COMPRESSED**", "CPORT"),
+        (b"<html><table><tr><td>1", "web page"),
+        (bytes(range(256)).replace(b"a", bytes(99)), "not text"),
         ("1,2\n3,4\n", "Add a header"),
         ("arm,days\n", "no data"),
         (b"arm,n\n\xe9,1\n" + "é,2\nü,3\n".encode(), "mostly UTF-8, but line 2"),
@@ -107,7 +106,7 @@ def test_numbers(cells, options, expected):
         (b"PK\x03\x04 broken", "cannot be read as an Excel workbook"),
         (workbook(one=[["a"], [1]], two=[["b"], [2]]), r"several sheets.*'one', 'two'.*sheet="),
     ],
-    ids=lambda value: value if isinstance(value, str) else "bytes",
+    ids=lambda value: value[:40] if isinstance(value, str) else "bytes",
 )
 def test_what_is_ambiguous_or_broken_is_named(content, message):
     with pytest.raises(InputError, match=message):
@@ -164,6 +163,6 @@ def test_a_missing_or_huge_file_is_refused(tmp_path):
     with pytest.raises(InputError, match=r"Cannot read .*trial\.csv"):
         read_table(path)
     with path.open("wb") as file:
-        file.truncate(_read.LARGEST_FILE + 1)
+        file.truncate(_limits.LARGEST_FILE + 1)
     with pytest.raises(InputError, match="limit of 50 MB"):
         read_table(path)

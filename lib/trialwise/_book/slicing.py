@@ -76,10 +76,14 @@ def _free(statement: ast.stmt) -> set[str]:
 
 def prerequisites(earlier: Sequence[str], later: Sequence[str], also: Sequence[str] = ()) -> str:
     """The statements of the `earlier` cells that the `later` ones need, and that define `also`."""
-    needed = _needs([node for code in later for node, _ in _statements(code)]) | set(also)
+    statements = [pair for code in earlier for pair in _statements(code)]
+    last_set_by = {name: node for node, _ in statements for name in _binds(node)}
+    # Prose never means a loop's leftovers, though one may share its name with a column.
+    meant = {name for name in also if not isinstance(last_set_by.get(name), ast.For)}
+    needed = _needs([node for code in later for node, _ in _statements(code)]) | meant
     kept: list[str] = []
     drawn: set[str] = set()
-    for statement, text in reversed([pair for code in earlier for pair in _statements(code)]):
+    for statement, text in reversed(statements):
         bound = _binds(statement)
         # A generator's later numbers depend on every earlier draw from it.
         if bound & needed or _changes(statement) & needed or _free(statement) & drawn:

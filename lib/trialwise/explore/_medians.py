@@ -96,7 +96,7 @@ def follow_up() -> Explorer:
     >>> explorer = explore.follow_up()
     """
     arms = medians.read_arms(
-        datasets.load("gastric"), outcome="days", observed="died", arm="arm", control="chemotherapy"
+        datasets.load("gastric"), outcome="days", event="died", arm="arm", control="chemotherapy"
     )
     ends, edge, reach = range(100, 1401, 25), 1500, 1000
     results = {end: medians.compare(*(arm.censored_at(end) for arm in arms)) for end in ends}

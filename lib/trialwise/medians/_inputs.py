@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from trialwise import _checks, _columns
+from trialwise import _checks, _columns, _events
 from trialwise._arrays import Floats
 from trialwise._errors import InputError
 from trialwise.medians._envelopes import Flags
@@ -58,18 +58,20 @@ def numbers(values: object, name: str) -> Floats:
     return _columns.numbers(table, name, name)
 
 
-def observed_flags(observed: object, y: object, size: int) -> Flags:
-    if observed is None:
+def event_flags(
+    observed: object, name: str, event_values: _events.Values, y: object, size: int
+) -> Flags:
+    if observed is None and event_values is None:
         return np.ones(size, dtype=bool)
-    table = _as_table(observed, "observed")
+    table = _as_table(observed, name)
     if len(table) != size:
         raise InputError(
-            f"observed needs one value for each of the {size:,} in y; it has {len(table):,}."
+            f"{name} needs one value for each of the {size:,} in y; it has {len(table):,}."
         )
     both_labelled = isinstance(y, pd.Series) and isinstance(observed, pd.Series)
     if both_labelled and not table.index.equals(_as_table(y, "y").index):
-        raise InputError("y and observed have different row labels. Take both from the same rows.")
-    return _columns.flags(table, "observed", "observed")
+        raise InputError(f"y and {name} have different row labels. Take both from the same rows.")
+    return _events.happened(table, name, name, event_values, timed=True)
 
 
 def whole(values: Floats, name: str) -> None:

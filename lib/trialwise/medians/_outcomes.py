@@ -12,7 +12,7 @@ import pandas as pd
 from numpy.typing import ArrayLike
 from scipy.special import bdtr, betaincinv
 
-from trialwise import _checks, _columns
+from trialwise import _checks, _columns, _events, _layout
 from trialwise._errors import InputError
 from trialwise.medians import _inputs
 from trialwise.medians._bounds import Bounds, BoundsResult, Row, probabilities
@@ -34,7 +34,7 @@ class Outcomes(BoundsResult):
 
     Examples
     --------
-    >>> arm = Outcomes.from_sample([1, 2, 3, 4], observed=[True, False, False, False])
+    >>> arm = Outcomes.from_sample([1, 2, 3, 4], event=[True, False, False, False])
     >>> print(arm.quantile(0.5))
     beyond 4
     """
@@ -50,6 +50,8 @@ class Outcomes(BoundsResult):
         y: ArrayLike,
         observed: ArrayLike | None = None,
         *,
+        event: ArrayLike | None = None,
+        event_values: _events.Values = None,
         integer: bool = False,
         name: str = "",
     ) -> Outcomes:
@@ -59,10 +61,14 @@ class Outcomes(BoundsResult):
         ----------
         y
             The outcomes, in any order, with or without ties.
-        observed
+        event
             False where the outcome is known only to exceed `y`. If patients are censored at
             different times, the Kaplan–Meier curve is used up to the last time. It assumes that
             those censored fare like those still followed.
+        event_values
+            If `event` has other codes, those that mean that the outcome was seen.
+        observed
+            An earlier spelling of `event`.
 
         Examples
         --------
@@ -70,7 +76,9 @@ class Outcomes(BoundsResult):
         10.0
         """
         values = _inputs.numbers(y, "y")
-        seen = _inputs.observed_flags(observed, y, len(values))
+        name_given = "event" if observed is None else "observed"
+        event = _checks.either(event, "event", observed, "observed")
+        seen = _inputs.event_flags(event, name_given, event_values, y, len(values))
         if _checks.switch(integer, "integer"):
             _inputs.whole(values[seen], "y")
         sample = Sample.of(values, seen)
@@ -278,8 +286,10 @@ def read_arms(
     arm: str,
     control: Hashable,
     treated: Hashable | None = None,
-    observed: str | None = None,
+    event: str | None = None,
+    event_values: _events.Values = None,
     integer: bool = False,
+    observed: str | None = None,
 ) -> tuple[Outcomes, Outcomes]:
     """The control and treated arms of a table with one row for each patient.
 
@@ -291,16 +301,19 @@ def read_arms(
         The names of its columns.
     control, treated
         The arms' labels. `treated` is needed only if there are more than two.
-    observed
-        A column of 1/0, yes/no or TRUE/FALSE, with "no" where the outcome is censored.
+    event, event_values
+        If the outcome is a time, the column that says how follow-up ended, and its values that
+        mean the event, as for `trialwise.summaries.rmst`.
     integer
         Declares that outcomes are whole numbers.
+    observed
+        An earlier spelling of `event`.
 
     Examples
     --------
     >>> from trialwise import datasets
     >>> control, treated = read_arms(
-    ...     datasets.load("gastric"), outcome="days", observed="died", arm="arm",
+    ...     datasets.load("gastric"), outcome="days", event="died", arm="arm",
     ...     control="chemotherapy",
     ... )
     >>> treated.name, treated.quantile(0.5).value
@@ -309,11 +322,15 @@ def read_arms(
     codes, labels = _columns.arms(data, arm, control)
     others = labels[1:]
     if treated is not None:
-        others = [label for label in others if _columns.same_label(label, treated)]
+        cells = _columns.column(data, arm, "arm")
+        others = [labels[at] for at in _columns.matching(cells, labels, treated) if at]
     if len(others) != 1:
         raise InputError(f"Give treated= as one of {labels[1:13]}, to compare with {labels[0]!r}.")
     y = _columns.numbers(data, outcome, "outcome")
-    seen = np.full(len(y), True) if observed is None else _columns.flags(data, observed, "observed")
+    event, seen = _checks.either(event, "event", observed, "observed"), np.full(len(y), True)
+    if event is not None or event_values is not None:
+        seen = _events.happened(data, event, "event", event_values, timed=True)
+    _layout.check_one_row_each(data, arm, [outcome] if event is None else [outcome, event])
     first, second = (
         Outcomes.from_sample(
             y[codes == at], seen[codes == at], integer=integer, name=str(labels[at])

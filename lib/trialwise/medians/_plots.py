@@ -9,7 +9,7 @@ from matplotlib.axes import Axes
 from trialwise import style
 from trialwise._arrays import Floats
 from trialwise._errors import InputError
-from trialwise._plotting import plain, styled_axes
+from trialwise._plotting import arm_look, legend_above, legend_height, plain, styled_axes
 from trialwise.medians._aperture import Aperture
 from trialwise.medians._effects import EffectBounds, quantile_name
 from trialwise.medians._envelopes import Smooth
@@ -17,7 +17,6 @@ from trialwise.medians._outcomes import Outcomes
 from trialwise.medians._shares import EffectDistribution, effect_distribution
 
 MOST_POINTS = 4000
-LOOKS = ((style.RED, "--"), (style.BLUE, "-"))  # Control, then treated.
 
 
 def _outcome_grid(arms: Sequence[Outcomes]) -> Floats:
@@ -40,15 +39,16 @@ def _outcome_grid(arms: Sequence[Outcomes]) -> Floats:
     )
 
 
-def plot_arms(arms: Sequence[Outcomes], ax: Axes | None) -> Axes:
+def plot_arms(arms: Sequence[Outcomes], ax: Axes | None, outcome: str = "Outcome") -> Axes:
     grid = _outcome_grid(arms)
-    with styled_axes(ax) as ax:
+    names = [arm.name or "outcomes" for arm in arms]
+    with styled_axes(ax, (6.4, 3.6 + legend_height(names))) as ax:
         ax.axhline(0.5, color=style.GREY, linewidth=0.8)
-        for arm, (colour, dashes) in zip(arms, LOOKS[-len(arms) :], strict=True):
+        for at, arm in enumerate(arms):
+            colour, dashes = arm_look(at if len(arms) > 1 else 1).values()
             low, high = arm._known.certain(grid), arm._known.possible(grid)
             known = np.where(high - low < 1e-9, low, np.nan)
-            # The space keeps a name that starts with an underscore in the legend.
-            label = f" {plain(arm.name or 'outcomes')}"
+            label = plain(names[at])
             ax.step(grid, known, where="post", color=colour, linestyle=dashes, label=label)
             if np.isnan(known).any():
                 ax.fill_between(grid, low, high, step="post", color=colour, alpha=0.18, linewidth=0)
@@ -58,9 +58,9 @@ def plot_arms(arms: Sequence[Outcomes], ax: Axes | None) -> Axes:
                     )
             if not math.isnan(median := arm.quantile().value):
                 ax.plot(median, 0.5, "o", color=colour, markersize=6)
-        ax.set(xlim=(grid[0], grid[-1]), ylim=(-0.02, 1.02), xlabel="Outcome")
+        ax.set(xlim=(grid[0], grid[-1]), ylim=(-0.02, 1.02), xlabel=plain(outcome))
         ax.set(ylabel="Share of patients at or below", yticks=np.linspace(0, 1, 5))
-        ax.legend(loc="lower left", bbox_to_anchor=(0, 1), ncols=2, borderaxespad=0)
+        legend_above(ax)
         style.percent_axis(ax)
     return ax
 

@@ -4,7 +4,7 @@ from collections.abc import Hashable, Iterable
 
 import pandas as pd
 
-from trialwise import _checks
+from trialwise import _checks, _events
 from trialwise._errors import InputError, doubt
 from trialwise._progress import progress
 from trialwise._strata import Columns, few_enough
@@ -28,9 +28,11 @@ def analyse(
     reference: Hashable = None,
     separation: str = "keep",
     *,
-    event: str = "bad",
+    event_values: _events.Values = None,
+    event_is: str | None = None,
     likelihood: str = "auto",
     pool: bool = False,
+    event: str = "bad",
 ) -> Analysis:
     """Compare and rank the treatments of a trial in which patients had personal lists.
 
@@ -74,8 +76,10 @@ def analyse(
         the infinite limit, ranks by it and warns. ``"drop"`` is the paper's rule: a treatment whose
         log odds ratio against the first is beyond 12 is not considered. ``"firth"`` penalises the
         likelihood, which makes every estimate finite, and gives profile likelihood intervals.
-    event
-        ``"bad"``, as for death, or ``"good"``, as for cure.
+    event_values
+        If `outcome` has other codes, the value or values that mean that the event happened.
+    event_is
+        ``"bad"``, as for death, which is the default; or ``"good"``, as for cure.
     likelihood
         ``"ordinary"`` estimates an intercept for each pattern in each stratum, as the paper does,
         which exaggerates odds ratios if those subgroups are small. ``"conditional"`` takes their
@@ -84,6 +88,8 @@ def analyse(
     pool
         A stratum with only one treatment has no say, and is named in a caution. If this is True,
         such strata are pooled into one instead.
+    event
+        An earlier spelling of `event_is`.
 
     Examples
     --------
@@ -97,12 +103,12 @@ def analyse(
     """
     _checks.one_of(method, "method", METHODS)
     _checks.one_of(separation, "separation", SEPARATION_RULES)
-    _checks.one_of(event, "event", ("bad", "good"))
+    event = _events.event_is(event_is, event)
     _checks.one_of(likelihood, "likelihood", ("auto", "ordinary", "conditional"))
     if likelihood == "conditional" and method.startswith("D"):
         raise InputError(f"Method {method} has no conditional likelihood. Use method C.")
     trial = read_trial(
-        data, pattern, treatment, outcome, total, stratum, pool, covariates, reference
+        data, pattern, treatment, outcome, event_values, total, stratum, pool, covariates, reference
     )
     if likelihood == "auto":
         as_in_the_paper = method.startswith("D") or separation == "drop"

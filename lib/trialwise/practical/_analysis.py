@@ -46,7 +46,7 @@ class Analysis(Result):
 
     Attributes
     ----------
-    method, separation, event
+    method, separation, event_is
         As given.
     separated
         The treatments for which the likelihood, unpenalised, has no finite estimate in some model.
@@ -66,6 +66,11 @@ class Analysis(Result):
     _models: dict[frozenset[int], Estimates]
     _arms: tuple[int, ...]
     _reference_given: bool
+
+    @property
+    def event_is(self) -> str:
+        """Whether the event is ``"bad"`` or ``"good"``."""
+        return self.event
 
     @property
     def treatments(self) -> tuple[Hashable, ...]:
@@ -151,9 +156,15 @@ class Analysis(Result):
             doubt(reason)
         return self._trial.names(best)
 
-    def ranking(self, draws: int = 20_000, *, rng: _checks.Seed = None) -> Ranking:
-        """The treatments from best to worst, with each one's chance of each rank."""
-        draws = _checks.whole_number(draws, "draws", 100, 1_000_000)
+    def ranking(
+        self, draws: int = 20_000, *, replications: int | None = None, rng: _checks.Seed = None
+    ) -> Ranking:
+        """The treatments from best to worst, with each one's chance of each rank.
+
+        The chances come from 20,000 `replications` by default. `draws` is an earlier spelling.
+        """
+        name, count = ("draws", draws) if replications is None else ("replications", replications)
+        draws = _checks.whole_number(count, name, 100, 1_000_000)
         generator, model = _checks.generator(rng), self._model()
         self._refuse_if_disconnected(self._arms)
         beaten = model.beaten_by(self._candidates(), self._direction)

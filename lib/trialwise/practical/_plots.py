@@ -15,7 +15,7 @@ from matplotlib.ticker import LogLocator, NullLocator
 
 from trialwise import style
 from trialwise._errors import InputError
-from trialwise._plotting import plain, styled_axes
+from trialwise._plotting import ACROSS, BESIDE, lines_of, plain, styled_axes
 
 if TYPE_CHECKING:
     from trialwise.practical._network import Network
@@ -25,8 +25,8 @@ if TYPE_CHECKING:
 MOST_LABELLED_ROWS = 30
 
 
-def _texts(labels: Iterable[Hashable]) -> list[str]:
-    return [plain(str(label)) for label in labels]
+def _texts(labels: Iterable[Hashable], width: int = ACROSS) -> list[str]:
+    return [plain(label, width) for label in labels]
 
 
 def plot_network(network: Network, ax: Axes | None) -> Axes:
@@ -80,12 +80,12 @@ def plot_network(network: Network, ax: Axes | None) -> Axes:
 
 
 def plot_forest(contrasts: pd.DataFrame, event: str, ax: Axes | None) -> Axes:
-    reference = plain(str(contrasts.index[0]))
     rows = contrasts.sort_values("value", ascending=event == "bad", kind="stable")
     ends = rows[["value", "low", "high"]].to_numpy()
     ends = np.append(ends[np.isfinite(ends)], [-0.3, 0.3]).clip(-12, 12)
     left, right = np.exp([ends.min() - 0.15, ends.max() + 0.15])
-    with styled_axes(ax, (6.4, 1.2 + 0.3 * len(rows))) as ax:
+    pitch = 0.1 + 0.2 * max(lines_of(rows.index, BESIDE))
+    with styled_axes(ax, (6.4, 1.2 + pitch * len(rows))) as ax:
         ax.axvline(1, color=style.GREY, linewidth=1)
         for at, (value, low, high) in enumerate(rows[["value", "low", "high"]].to_numpy()):
             if np.isfinite(value):
@@ -101,9 +101,11 @@ def plot_forest(contrasts: pd.DataFrame, event: str, ax: Axes | None) -> Axes:
         ax.xaxis.set_major_locator(LogLocator(subs=(1, 2, 5) if right / left < 300 else (1,)))
         ax.xaxis.set_major_formatter("{x:g}")
         ax.xaxis.set_minor_locator(NullLocator())
-        ax.set_yticks(range(len(rows)), _texts(rows.index))
+        ax.set_yticks(range(len(rows)), _texts(rows.index, BESIDE))
         better = "lower" if event == "bad" else "higher"
-        ax.set_xlabel(f"Odds ratio against {reference} ({better} is better)")
+        reference = plain(contrasts.index[0], BESIDE)
+        gap = "\n" if len(reference) > 12 else " "
+        ax.set_xlabel(f"Odds ratio against {reference}{gap}({better} is better)")
     return ax
 
 

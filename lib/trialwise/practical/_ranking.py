@@ -28,7 +28,7 @@ class Ranking(Result):
     probabilities
         The share of draws, from the normal approximation to the estimates, in which each
         treatment takes each rank. NaN if an estimate is not finite.
-    draws
+    replications
         The number of draws.
     """
 
@@ -44,6 +44,11 @@ class Ranking(Result):
         "chance_best": ".0%",
         "chance_best_mcse": ".1%",
     }
+
+    @property
+    def replications(self) -> int:
+        """The number of draws."""
+        return self.draws
 
     def to_frame(self) -> pd.DataFrame:
         """Each rank with its 95% interval, and the chance of being best with its error.

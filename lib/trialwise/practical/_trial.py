@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
-from trialwise import _columns
+from trialwise import _columns, _events, _layout
 from trialwise._arrays import Floats, Integers
 from trialwise._covariates import read_covariates
 from trialwise._errors import InputError
@@ -62,30 +62,6 @@ class Trial:
         return np.array([[arm in own for arm in everyone] for own in map(set, sets)])
 
 
-def _whole_numbers(data: pd.DataFrame, name: Hashable, argument: str) -> Floats:
-    counts = _columns.numbers(data, name, argument, least=0)
-    cells = _columns.column(data, name, argument)
-    _columns.refuse_rows(cells, counts % 1 != 0, "this must be a whole number of patients.")
-    return counts
-
-
-def _counts(data: pd.DataFrame, outcome: Hashable, total: Hashable) -> tuple[Floats, Floats]:
-    if total is None:
-        try:
-            return np.ones(len(data)), _columns.flags(data, outcome, "outcome").astype(float)
-        except InputError as error:
-            if "1/0" not in str(error):
-                raise
-            raise InputError(
-                f"{error} If the rows are counts, name the sizes with total=."
-            ) from None
-    patients = _whole_numbers(data, total, "total")
-    events = _whole_numbers(data, outcome, "outcome")
-    problem = f"there are more events than patients in column {total!r}."
-    _columns.refuse_rows(_columns.column(data, outcome, "outcome"), events > patients, problem)
-    return patients, events
-
-
 def _treatment_order(
     cells: pd.Series, given: list[Hashable], listed: set[Hashable], reference: Hashable
 ) -> list[Hashable]:
@@ -100,6 +76,7 @@ def _treatment_order(
         )
     wanted = next(label for label in order if label in given) if reference is None else reference
     first = [label for label in given if _lists.key(label) == _lists.key(wanted)]
+    first = first or [given[at] for at in _columns.matching(cells, given, wanted)]
     if not first:
         raise InputError(f"reference={reference!r} is not among the treatments given: {given}.")
     return first + [label for label in order if label not in first]
@@ -110,6 +87,7 @@ def read_trial(
     pattern: Hashable,
     treatment: Hashable,
     outcome: Hashable,
+    event_values: _events.Values,
     total: Hashable,
     stratum: Columns,
     pool: bool,
@@ -122,7 +100,9 @@ def read_trial(
             "Name the column of randomisation lists with pattern=, or the column of separate "
             "trials with stratum=."
         )
-    patients, events = _counts(data, outcome, total)
+    patients, events = _events.tallies(data, outcome, event_values, total)
+    if total is None:
+        _layout.check_one_row_each(data, treatment, [outcome])
     if not patients.any():
         raise InputError(f"Column {total!r} is 0 in every row, so there are no patients.")
     codes, given = _columns.groups(data, treatment, "treatment")

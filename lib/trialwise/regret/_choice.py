@@ -8,6 +8,7 @@ from typing import ClassVar
 
 import pandas as pd
 
+from trialwise import _checks
 from trialwise._results import Result, listed
 from trialwise.regret import _inputs
 from trialwise.regret._critical import critical_value
@@ -22,7 +23,7 @@ class Choice(Result):
 
     Attributes
     ----------
-    n, events, rule, names
+    n, events, rule, names, event_is
         The trial and the rule, with the control first.
     prescribed
         The share of future patients given each arm's treatment.
@@ -42,6 +43,7 @@ class Choice(Result):
     statistics: tuple[float, ...] | None
     critical_value: float | None
     notes: tuple[str, ...] = ()
+    event_is: str = "bad"
 
     _formats: ClassVar = {
         "patients": ",",
@@ -66,7 +68,8 @@ class Choice(Result):
         chosen = [name for name, share in zip(self.names, self.prescribed, strict=True) if share]
         verb = "prescribes" if len(chosen) == 1 else "splits patients equally between"
         rule = in_a_sentence(self.rule)
-        sentence = f"{rule[0].upper()}{rule[1:]} {verb} {listed(chosen)}. Lower risk is better."
+        better = "Lower risk" if self.event_is == "bad" else "A higher chance of the event"
+        sentence = f"{rule[0].upper()}{rule[1:]} {verb} {listed(chosen)}. {better} is better."
         if self.names != _inputs.arm_names(None, len(self.n)):
             sentence += f" The control is {self.names[0]}."
         if self.critical_value is not None:
@@ -105,6 +108,7 @@ def choose(
     *,
     names: Iterable[str] | None = None,
     control: Hashable = None,
+    event_is: str = "bad",
 ) -> Choice:
     """Apply a decision rule to the results of a trial.
 
@@ -113,7 +117,7 @@ def choose(
     n
         Patients in each arm, control first.
     events
-        Patients with the bad outcome in each arm. If your outcome is good, count the others.
+        Patients with the event in each arm.
     rule
         `EmpiricalSuccess` or `SignificanceTest`.
     names
@@ -121,6 +125,8 @@ def choose(
         Series, such as a groupby gives.
     control
         The control's name, if it does not come first.
+    event_is
+        ``"bad"``, as for death, or ``"good"``, as for cure.
 
     Examples
     --------
@@ -136,7 +142,9 @@ def choose(
     rule = checked_rule(rule)
     n, events, names = _inputs.control_first(n, events, "events", names, control)
     sizes = _inputs.arm_sizes(n, rule)
-    counts = _inputs.event_counts(events, sizes)
+    counts = given = _inputs.event_counts(events, sizes)
+    if _checks.one_of(event_is, "event_is", ("bad", "good")) == "good":
+        counts = tuple(size - count for size, count in zip(sizes, given, strict=True))
     labels = _inputs.arm_names(names, len(sizes))
 
     statistics, critical, candidates = None, None, list(range(len(sizes)))
@@ -159,4 +167,4 @@ def choose(
         )
         # Not a warning: the rule is defined by its t-test, and its regret is exact regardless.
         notes = (sparse,)
-    return Choice(sizes, counts, rule, labels, prescribed, statistics, critical, notes)
+    return Choice(sizes, given, rule, labels, prescribed, statistics, critical, notes, event_is)

@@ -12,10 +12,11 @@ from typing import TYPE_CHECKING, ClassVar
 import numpy as np
 import pandas as pd
 
-from trialwise import _checks, _columns
+from trialwise import _checks, _columns, _events, _layout
 from trialwise._arrays import Floats
 from trialwise._errors import InputError, TrialWarning
 from trialwise._results import Result, listed
+from trialwise._strata import Columns, Strata, column_names
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -133,6 +134,8 @@ def choose_by_welfare(
     arm: str,
     control: Hashable,
     weights: Mapping[str, float],
+    stratum: Columns = None,
+    event_values: _events.Values = None,
     subgroup: str | None = None,
 ) -> WelfareChoice:
     """Prescribe the treatment with the highest mean welfare, a weighted sum of outcomes.
@@ -146,8 +149,13 @@ def choose_by_welfare(
     weights
         For each outcome column (numbers, or yes/no), what one unit adds to a patient's welfare.
         Give bad outcomes negative weights.
+    stratum
+        A column of groups fixed before randomisation, or a list of columns, to choose within each
+        group as well as overall.
+    event_values
+        For outcome columns of other words, such as Dead/Alive, those that count as 1.
     subgroup
-        A column of groups fixed before randomisation, to choose within each as well as overall.
+        An earlier spelling of `stratum`.
 
     Examples
     --------
@@ -164,13 +172,17 @@ def choose_by_welfare(
     }
     arm_codes, arms = _columns.arms(data, arm, control)
     outcomes = pd.DataFrame(
-        {name: _columns.numbers_or_flags(data, name, "weights") for name in checked}
+        {name: _events.numbers_or_events(data, name, "weights", event_values) for name in checked}
     )
     members: dict[Hashable, np.ndarray] = {EVERYONE: np.ones(len(data), dtype=bool)}
-    if subgroup is not None:
-        codes, labels = _columns.groups(data, subgroup, "subgroup")
+    _layout.check_one_row_each(data, arm, checked)
+    if names := column_names(_checks.either(stratum, "stratum", subgroup, "subgroup"), "stratum"):
+        codes, labels = _columns.groups(data, names[0], "stratum")
+        if len(names) > 1:
+            strata = Strata.read(data, names, checked)
+            codes, labels = strata.codes, [*strata.names]
         if EVERYONE in labels:
-            raise InputError(f"Column {subgroup!r} has a group called {EVERYONE!r}. Rename it.")
+            raise InputError(f"Column {names[0]!r} has a group called {EVERYONE!r}. Rename it.")
         members |= {label: codes == code for code, label in enumerate(labels)}
 
     index = pd.MultiIndex.from_tuples(itertools.product(members, arms), names=["subgroup", "arm"])

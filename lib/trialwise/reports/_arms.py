@@ -1,36 +1,53 @@
 """Checks of the arms that matter when a table was typed by hand."""
 
-import warnings
+import re
+import unicodedata
 from collections.abc import Hashable
-from typing import Any
 
 import numpy as np
 import pandas as pd
 
 from trialwise import _columns
-from trialwise._errors import TrialWarning
+from trialwise._errors import doubt
 
 MOST_ARMS = 20
-FOOTERS = {"total", "totals", "sum", "mean", "average"}
+FOOTERS = {"total", "totals", "sum", "mean", "average", "overall"}
 
 
-def checked_arms(data: pd.DataFrame, arm: str, control: Hashable) -> tuple[pd.DataFrame, Any]:
+def refuse_totals(values: pd.Series) -> None:
+    """A spreadsheet may have one row that adds up the others."""
+    for label, rows in values.value_counts().items():
+        if rows == 1 and _columns._folded(label) in FOOTERS:
+            own = values.isin([label])
+            _columns.refuse_rows(values, own, "this is not a patient, nor an arm. Remove the row.")
+
+
+def checked_arms(
+    data: pd.DataFrame, arm: Hashable, control: Hashable, allow_blank: bool
+) -> tuple[pd.DataFrame, Hashable]:
     """The table and its control, with numbered arms renamed to read well in a sentence."""
-    values = _columns.column(data, arm, "arm")
-    codes, labels = _columns.arms(data, arm, control, MOST_ARMS)
+    values = _columns.column(data, arm, "arm", complete=False)
+    present = ~_columns.blank(values)
+    if control is None or not (present.all() or (allow_blank and present.any())):
+        return data, control
+    codes, labels = _columns.arms(data[present], arm, control, MOST_ARMS)
     rows = np.bincount(codes)
     for code, label in enumerate(labels):
-        if rows[code] == 1 and str(label).casefold() in FOOTERS:
-            _columns.refuse_rows(values, codes == code, "this is not a patient. Remove the row.")
         if rows[code] < 5 and 5 * rows[code] <= rows.max():
-            where = ", ".join(map(str, values.index[codes == code]))
-            message = (
+            where = ", ".join(map(str, dict.fromkeys(values.index[present][codes == code])))
+            doubt(
                 f"The arm {label!r} occurs only in row {where}. Check that it is not a misspelling."
             )
-            warnings.warn(message, TrialWarning, stacklevel=2)
-    if values.dtype.kind not in "iuf":
-        return data, control
-    names = [f"arm {label:g}" for label in labels]
+    spelt: dict[str, Hashable] = {}
+    for label in labels:
+        letters = unicodedata.normalize("NFKC", str(label)).casefold().rstrip(".,;")
+        if (twin := spelt.setdefault(re.sub(r"[\s_-](?=\D)", "", letters), label)) != label:
+            doubt(f"{twin!r} and {label!r} were taken as two arms. Check that they are not one.")
+    if not all(isinstance(label, int | float) and not isinstance(label, bool) for label in labels):
+        return data, labels[0]
+    names = [f"arm {str(label).removesuffix('.0')}" for label in labels]
+    everyone = np.full(len(data), -1)
+    everyone[present] = codes
     renamed = data.copy()
-    renamed[values.name] = pd.Categorical.from_codes(codes, pd.Index(names))
+    renamed[values.name] = pd.Categorical.from_codes(everyone, pd.Index(names))
     return renamed, names[0]

@@ -3,88 +3,160 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Hashable, Iterator
+from collections.abc import Hashable
 from functools import partial
-from typing import TYPE_CHECKING
+from types import SimpleNamespace
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 import pandas as pd
 
-from trialwise import _checks, _columns, regret, style
-from trialwise._results import listed
-from trialwise.reports._arms import checked_arms
-from trialwise.reports._report import Picture, Report, Section, assemble, if_possible
-from trialwise.summaries._intervals import UNKNOWN
+from trialwise import _columns, _events, regret, style, summaries
+from trialwise._results import Estimate
+from trialwise._strata import Columns, column_names
+from trialwise.regret._rules import Rule
+from trialwise.reports._estimates import Estimates, if_possible, intervals, verdict
+from trialwise.reports._page import Findings, Picture, Table
+from trialwise.reports._patients import Patients, Where
+from trialwise.reports._report import Analysis, Report, assemble
+from trialwise.summaries._intervals import UNKNOWN, checked_level
 from trialwise.summaries._shares import share_difference, share_interval
+from trialwise.summaries._summary import Wording, opening
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
-RULES = (regret.EmpiricalSuccess(), regret.SignificanceTest())
+RULES: dict[str, Rule] = {
+    "empirical success": regret.EmpiricalSuccess(),
+    "the two-sided 5% test": regret.SignificanceTest(),
+}
+
+
+def read_events(patients: Patients, given: SimpleNamespace, control: Hashable) -> tuple[Any, Table]:
+    """Who had the event, and the counts that show how it was coded."""
+    if given.event_values is not None and given.total is not None:
+        raise _events.values_with_total()
+    tallied = patients.from_counts(
+        given.count, given.total, "total" if given.event_values is None else "count"
+    )
+    patients.complete(given.incomplete, control)
+    outcome, side = patients.outcomes[0], given.event_is
+    events = _events.happened(patients.data, outcome, "outcome", given.event_values)
+    chosen = patients.data[outcome][events].head(1).to_list()
+    plain = given.event_values is None or _columns._folded(chosen and chosen[0]) in _columns.YES
+    _events.doubt_if_wanted([outcome] if plain else chosen, side)
+    yes, no = (patients.values_in(outcome, rows) for rows in (events, ~events))
+    patients.facts = {
+        "Event": f"From {patients.described(outcome)}. It is a {side} event, so "
+        f"{'fewer' if side == 'bad' else 'more'} is better."
+    } | patients.facts
+    headings = (
+        (f"Events ({outcome})", "No event") if tallied else (f"Events ({yes})", f"No event ({no})")
+    )
+    return events, patients.tally(dict(zip(headings, (events, ~events), strict=True)))
 
 
 def _plot_risks(risks: pd.DataFrame) -> Axes:
-    from trialwise._plotting import plain, styled_axes
+    from trialwise._plotting import BESIDE, lines_of, plain, styled_axes
 
-    with styled_axes(None, (6.4, 1 + 0.4 * len(risks))) as ax:
+    pitch = 0.2 + 0.2 * max(lines_of(risks.index, BESIDE))
+    with styled_axes(None, (6.4, 1 + pitch * len(risks))) as ax:
         ax.hlines(range(len(risks)), risks["low"], risks["high"], color=style.BLUE)
         ax.plot(risks["risk"], range(len(risks)), "o", color=style.BLUE, clip_on=False)
-        ax.set_yticks(range(len(risks)), [plain(name) for name in risks.index])
-        ax.set(xlim=(0, None), ylim=(len(risks) - 0.5, -0.5), xlabel="Patients with the outcome")
+        ax.set_yticks(range(len(risks)), [plain(name, BESIDE) for name in risks.index])
+        ax.set(xlim=(0, min(1, 1.05 * risks["high"].max())), ylim=(len(risks) - 0.5, -0.5))
+        ax.set_xlabel("Patients with the event")
         style.percent_axis(ax, "x")
     return ax
 
 
-def _risks(counts: pd.DataFrame, event: str) -> Section:
-    arms = [(events / n, float(n)) for n, events in counts[["patients", "events"]].to_numpy()]
-    own = [share_interval(*arm, 0.95) for arm in arms]
-    apart = [UNKNOWN, *(share_difference(arms[0], arm, 0.95) for arm in arms[1:])]
-    risks = counts.copy()
-    risks[["risk", "low", "high"]] = [(e.value, e.low, e.high) for e in own]
-    risks[["difference", "difference_low", "difference_high"]] = [
-        (e.value, e.low, e.high) for e in apart
-    ]
-    gaps = [
-        f"{100 * d:z.1f} ({100 * a:z.1f} to {100 * b:z.1f})"
-        for d, a, b in risks.to_numpy()[1:, -3:]
-    ]
-    shown = counts.assign(
-        **{
-            "risk": [
-                f"{r:.1%} ({a:.1%} to {b:.1%})"
-                for r, a, b in risks[["risk", "low", "high"]].to_numpy()
-            ],
-            "minus control (points)": ["", *(gap.replace("-", "−") for gap in gaps)],
-        }
+def _risks(patients: Patients, events: Any, given: SimpleNamespace) -> summaries.Comparison:
+    level, labels = checked_level(given.level), patients.labels
+    sizes = np.bincount(patients.codes).astype(float)
+    arms = list(zip((np.bincount(patients.codes, events) / sizes).tolist(), sizes, strict=True))
+    own = {label: share_interval(*arm, level) for label, arm in zip(labels, arms, strict=True)}
+    gaps = {labels[at]: share_difference(arms[0], arms[at], level) for at in range(1, len(arms))}
+    notes: tuple[str, ...] = ()
+    if strata := column_names(given.stratum, "stratum"):
+        table = patients.data.copy()
+        table[outcome := patients.outcomes[0]] = events
+        within: dict[str, Any] = {"stratum": strata, "pool": given.pool, "level": level}
+        for at, label in enumerate(labels[1:], 1):
+            rows = table[np.isin(patients.codes, (0, at))]
+            result = summaries.ordinal_rows(
+                rows, outcome=outcome, order=[False, True], **patients.arms, **within
+            )
+            gaps[label], notes = result.at_least(True).difference, notes + result._strata_notes
+    start = opening("With each difference", strata).replace(", adjusting", " adjusted")
+    wording = Wording("risk", f"{f'{start} the' if strata else 'The'} share with the event", "%")
+    return summaries.Comparison(
+        arms=own, difference=gaps, ratio={}, level=level, notes=notes, _wording=wording
     )
-    text = (
-        f"{'Lower' if event == 'bad' else 'Higher'} is better. The 95% intervals are Wilson's for "
-        "each arm, or exact if its counts are small, and Newcombe's for each difference, with no "
-        "allowance for several comparisons."
-    )
-    picture = Picture.of(partial(_plot_risks, risks), "Each arm's risk, with its 95% interval")
-    return Section("Risk in each arm", text, shown, risks, picture)
 
 
-def _decision(
-    bad: pd.DataFrame,
-    rule: regret.EmpiricalSuccess | regret.SignificanceTest,
-    heading: str,
-) -> Section:
-    choice = regret.choose(bad["patients"], bad["events"], rule, names=bad.index)
-    worst = regret.max_regret(bad["patients"], rule)
-    chosen = [name for name, share in zip(choice.names, choice.prescribed, strict=True) if share]
-    limit = "the largest that a search found" if worst.upper_bound is None else "proved"
+def _decide(
+    table: Estimates, counts: pd.DataFrame, event_is: str, name: str, rule: Rule
+) -> tuple[pd.DataFrame, tuple[str, ...]]:
+    sizes = counts["patients"]
+    choice = regret.choose(sizes, counts["events"], rule, names=counts.index, event_is=event_is)
+    worst = regret.max_regret(sizes, rule)
+    limit = "by a search" if worst.upper_bound is None else "proved"
     if worst.mcse is not None:
         limit += f"; simulated, with error {100 * worst.mcse:.3f}"
-    text = (
-        f"This rule prescribes {listed(chosen)}{', equally' * (len(chosen) > 1)}. Over "
-        "repeats of a trial of this size, and whatever the true risks, the rule's expected loss is "
-        f"at most {math.ceil(1e4 * worst.regret) / 100:.2f} percentage points ({limit})."
+    shares = ["" if not s else "prescribed" if s == 1 else f"{s:.0%}" for s in choice.prescribed]
+    table.rows += [
+        (f"Choosing by {name}", shares),
+        (
+            " that rule's maximum regret",
+            f"{math.ceil(1e4 * worst.regret) / 100:.2f} points ({limit})",
+        ),
+    ]
+    return choice.to_frame()[["prescribed"]].assign(max_regret=worst.regret), choice.notes
+
+
+def _analyse(data: pd.DataFrame, given: SimpleNamespace) -> Analysis:
+    patients = Patients.of(data, given.arm, {"outcome": given.outcome}, given.stratum, given.where)
+    events, tally = read_events(patients, given, given.control)
+    result, names = _risks(patients, events, given), [str(label) for label in patients.labels]
+    counts = pd.DataFrame(
+        {"patients": np.bincount(patients.codes), "events": np.bincount(patients.codes, events)},
+        index=names,
+    ).astype(int)
+
+    def parts(estimates: list[Estimate]) -> list[tuple[float, float, float]]:
+        return [(own.value, own.low, own.high) for own in estimates]
+
+    risks = counts.copy()
+    risks[["risk", "low", "high"]] = parts([*result.arms.values()])
+    gaps = parts([UNKNOWN, *result.difference.values()])
+    risks[["difference", "difference_low", "difference_high"]] = gaps
+    table, numbers = Estimates(patients.labels), [("Risk in each arm", risks)]
+    notes = [intervals(result.level, len(names)), *result.notes]
+    table.add_comparison("Share with the event", result)
+    for name, rule in RULES.items():
+        decide = partial(_decide, table, counts, given.event_is, name, rule)
+        if decided := if_possible(f"The choice by {name}", notes, decide):
+            numbers.append((f"Choosing by {name}", decided[0]))
+            notes += decided[1]
+    notes.append(
+        "A rule's maximum regret is the most that it can be expected to lose, in percentage "
+        "points, over repeats of a trial of this size, whatever the true risks."
     )
-    return Section(
-        heading, text, None, choice.to_frame()[["prescribed"]].assign(max_regret=worst.regret)
+    apart = (
+        "Mantel and Haenszel's, within strata, which the arms' shares and the rules ignore"
+        if column_names(given.stratum, "stratum")
+        else "given Newcombe's interval"
     )
+    methods = (
+        "Each arm's share has Wilson's interval, or an exact one if its counts are small. Each "
+        f"difference from the control is {apart}. The decision rules and their regret follow "
+        "Manski and Tetenov."
+    )
+    better = "lower" if given.event_is == "bad" else "higher"
+    answer = f"{result.sentence} {verdict(result.difference, patients.control, better)}"
+    caption = "The share of each arm's patients who had the event, with its confidence interval."
+    picture = Picture.of(partial(_plot_risks, risks), caption)
+    return tally, patients.facts, Findings(answer, picture, table, notes, methods, numbers)
 
 
 def binary(
@@ -93,23 +165,51 @@ def binary(
     outcome: str,
     arm: str,
     control: Hashable,
-    event: str = "bad",
+    event_values: _events.Values = None,
+    event_is: str | None = None,
+    total: Columns = None,
+    count: str | None = None,
+    stratum: Columns = None,
+    pool: bool = False,
+    where: Where = None,
+    incomplete: str = "refuse",
+    level: float = 0.95,
     title: str = "A yes-or-no outcome",
+    event: str = "bad",
 ) -> Report:
     """Each arm's risk, and what the two rules of chapters 1 and 2 prescribe and can cost.
 
     Parameters
     ----------
     data
-        One row a patient.
+        One row a patient, or a table of counts. A REDCap export may have several rows a record.
     outcome
-        The column of yes/no, TRUE/FALSE or 1/0.
+        The column that says whether the event happened or, with `total`, in how many patients.
     arm, control
         The column of treatments, and the control's label.
-    event
-        Whether a yes is ``"bad"`` or ``"good"``.
+    event_values
+        The value or values of `outcome` that mean that the event happened. It can be left out for
+        1/0, yes/no, Y/N and TRUE/FALSE.
+    event_is
+        ``"bad"``, as for death, which is the default; or ``"good"``, as for cure.
+    total
+        For a table with one row an arm: the column of patients, or a list of the columns that add
+        up to it, such as ``["died", "survived"]``.
+    count
+        For a table with one row for each arm and outcome: the column of patients. If such a column
+        has a usual name, such as n or patients, neither this nor `total` need be given.
+    stratum, pool
+        As in `trialwise.summaries.rmst`.
+    where
+        Which rows to analyse, as in ``{"PARAMCD": "OS"}``. Each column may have several values.
+    incomplete
+        For a patient who lacks a value that is needed: ``"refuse"``, or ``"omit"`` them and say so.
+    level
+        The confidence level.
     title
         The report's heading.
+    event
+        An earlier spelling of `event_is`.
 
     Examples
     --------
@@ -117,33 +217,7 @@ def binary(
     >>> trial = datasets.load("indomethacin")
     >>> reports.binary(trial, outcome="pancreatitis", arm="arm", control="placebo")
     A yes-or-no outcome
-    ...This rule prescribes indomethacin...
+    ...This favours indomethacin over placebo...
     """
-
-    def sections() -> Iterator[Section]:
-        rows, first = checked_arms(data, arm, control)
-        codes, labels = _columns.arms(rows, arm, first)
-        happened = _columns.flags(data, outcome, "outcome")
-        counts = pd.DataFrame(
-            {"patients": np.bincount(codes), "events": np.bincount(codes, happened).astype(int)},
-            index=[str(label) for label in labels],
-        )
-        yield _risks(counts, event)
-        bad = (
-            counts
-            if event == "bad"
-            else counts.assign(events=counts["patients"] - counts["events"])
-        )
-        for rule in RULES:
-            yield if_possible(
-                f"Choosing by {'the ' * (rule != RULES[0])}{rule}",
-                partial(_decision, bad, rule),
-            )
-
-    _checks.one_of(event, "event", ("bad", "good"))
-    return assemble(
-        title,
-        data,
-        {"outcome": outcome, "arm": arm, "control": control, "event": event},
-        sections(),
-    )
+    given = locals() | {"event_is": _events.event_is(event_is, event), "event": "bad"}
+    return assemble(binary, _analyse, given)

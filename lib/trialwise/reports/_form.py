@@ -3,16 +3,29 @@
 import base64
 import io
 import warnings
-from dataclasses import replace
 from html import escape
 from pathlib import Path
+from typing import Any
 
 import ipywidgets
 import pandas as pd
 
+from trialwise import reports
 from trialwise._errors import InputError, TrialWarning
-from trialwise.reports._questions import KINDS, Questions, field
+from trialwise._origin import origin
+from trialwise.reports._fields import Fields, field
+from trialwise.reports._questions import KINDS
+from trialwise.reports._suggestions import suggested_kind
 from trialwise.tables import read_table
+from trialwise.tables._missing import MISSING
+
+OPTIONS = " Any such option is under Reading options."
+HEADING = (
+    '<div role="heading" aria-level="2" style="font-size: 1.3em; font-weight: 700">A report on '
+    "your trial</div><p>Give a CSV, Excel, Stata, SPSS or SAS file. To upload more than 10 MB, "
+    "Jupyter must have been started with <code>trialwise lab</code>. If it was not, "
+    "type the path.</p>"
+)
 
 
 def _paragraph(text: str, problem: bool = False) -> str:
@@ -32,12 +45,7 @@ class Form:
     def __init__(self) -> None:
         self.data: pd.DataFrame | None = None
         self.name = ""
-        self.cautions: tuple[str, ...] = ()
-        self.file = ipywidgets.FileUpload(
-            description="Choose a file",
-            accept=".csv,.tsv,.txt,.xlsx,.xls",
-            layout={"width": "13em"},
-        )
+        self.file = ipywidgets.FileUpload(description="Choose a file", layout={"width": "13em"})
         self.path = field(ipywidgets.Text, "Or type its path", continuous_update=False)
         self.reading = {
             "sheet": field(ipywidgets.Text, "sheet", continuous_update=False),
@@ -51,17 +59,36 @@ class Form:
             ),
             "encoding": field(ipywidgets.Text, "encoding", continuous_update=False),
             "header_row": field(ipywidgets.BoundedIntText, "header_row (0 to detect)", max=1000),
+            "row_names": field(
+                ipywidgets.Dropdown, "row_names", options=[("", ""), ("yes", True), ("no", False)]
+            ),
+            "missing": field(
+                ipywidgets.Text, "missing", value=", ".join(MISSING), continuous_update=False
+            ),
+            "labels": field(ipywidgets.Text, "labels (a file's path)", continuous_update=False),
         }
         self.preview, self.result = ipywidgets.HTML(), ipywidgets.HTML()
-        self.kind = field(ipywidgets.Dropdown, "Kind of outcome", options=list(KINDS))
-        self.asked: Questions | None = None
+        self.kind = field(
+            ipywidgets.Dropdown,
+            "Kind of outcome",
+            options=[(text, kind) for kind, text in KINDS.items()],
+        )
+        self.asked: Fields | None = None
         self.button = ipywidgets.Button(description="Analyse", button_style="primary")
         self.questions = ipywidgets.VBox()
         options = ipywidgets.Accordion(
             [ipywidgets.VBox(list(self.reading.values()))], titles=["Reading options"]
         )
         self.box = ipywidgets.VBox(
-            [self.file, self.path, options, self.preview, self.questions, self.result]
+            [
+                ipywidgets.HTML(HEADING),
+                self.file,
+                self.path,
+                options,
+                self.preview,
+                self.questions,
+                self.result,
+            ]
         )
         for name in ("tw-upload", "tex2jax_ignore", "mathjax_ignore"):
             self.box.add_class(name)
@@ -93,39 +120,42 @@ class Form:
                 io.BytesIO(self.file.value[0]["content"]),
                 self.file.value[0]["name"],
             )
+            source.name = self.name
         else:
             return
-        options = {name: widget.value for name, widget in self.reading.items() if widget.value}
+        given: dict[str, Any] = {name: widget.value for name, widget in self.reading.items()}
+        options: dict[str, Any] = {
+            name: value for name, value in given.items() if value or value is False
+        }
+        options["missing"] = [word.strip() for word in given["missing"].split(",") if word.strip()]
         try:
-            with warnings.catch_warnings(record=True) as caught:
-                warnings.simplefilter("always", TrialWarning)
+            with warnings.catch_warnings():
+                warnings.simplefilter("ignore", TrialWarning)  # They are shown below.
                 self.data = read_table(source, **options)
         except InputError as problem:
-            self.preview.value = _paragraph(
-                f"{problem} Any such option is under Reading options.", True
-            )
+            self.preview.value = _paragraph(f"{problem}{OPTIONS}", True)
             return
-        self.cautions = tuple(str(w.message) for w in caught if w.category is TrialWarning)
         table = self.data.head(4).to_html(border=0, max_cols=12, na_rep="", index_names=False)
         self.preview.value = (
             _paragraph(f"{self.name} has {len(self.data):,} rows. These are the first.")
-            + "".join(_paragraph(caution, True) for caution in self.cautions)
+            + "".join(_paragraph(caution, True) for caution in origin(self.data).cautions)
             + f'<div class="jp-RenderedHTMLCommon" style="overflow-x: auto">{table}</div>'
         )
+        self.kind.value = suggested_kind(self.data) or self.kind.value
         self._ask()
 
     def _ask(self, _change: object = None) -> None:
         if self.data is not None:
-            self.asked = Questions(self.data, KINDS[self.kind.value], self._clear_result)
+            self.asked = Fields(self.data, self.kind.value, self._clear_result)
             self.questions.children = [self.kind, self.asked.box, self.button]
 
     def _analyse(self, _button: object) -> None:
         if self.asked is None:
             return
-        self.button.disabled, self.result.value = True, _paragraph("Working…")
         try:
-            report = self.asked.kind.report(self.data, **self.asked.answers(), title=self.name)
-            report = replace(report, cautions=(*self.cautions, *report.cautions))
+            answers = self.asked.answers()
+            self.button.disabled, self.result.value = True, _paragraph("Working…")
+            report = getattr(reports, self.asked.kind)(self.data, **answers)
             stem = Path(self.name).stem
             self.result.value = (
                 _link(f"{stem}-report.html", report._file(".html"), "Download the report")
@@ -133,7 +163,8 @@ class Form:
                 + report._repr_html_()
             )
         except InputError as problem:
-            self.result.value = _paragraph(str(problem), True)
+            named = any(f"{option}=" in str(problem) for option in self.reading)
+            self.result.value = _paragraph(f"{problem}{OPTIONS * named}", True)
         except Exception as fault:
             # Jupyter would send it to a log that readers never open.
             self.result.value = _paragraph(f"The analysis failed unexpectedly: {fault!r}", True)

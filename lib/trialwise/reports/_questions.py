@@ -1,126 +1,239 @@
-"""The part of the upload form that asks what a table's columns mean."""
+"""What has to be asked about a table before its report. The form and the command both ask these."""
 
-from collections.abc import Callable
-from typing import Any, NamedTuple
+import contextlib
+import warnings
+from collections.abc import Callable, Hashable, Iterator, Mapping
+from dataclasses import dataclass
+from typing import Any
 
-import ipywidgets
 import pandas as pd
 
-from trialwise import reports
+from trialwise import _columns, _events, _layout
 from trialwise._errors import InputError
-
-MOST_LABELS = 50
-STATUSES = ("event", "death", "censored")
-# A column's argument, its label in the form, and its usual names.
-Role = tuple[str, str, tuple[str, ...]]
-ARM = ("arm", "Column of arms", ("arm", "treatment", "group"))
-OUTCOME = ("outcome", "Column of outcomes", ("outcome",))
-TIME = ("time", "Column of times", ("time", "days", "weeks", "months", "years"))
-EVENT = ("event", "Column of events (yes/no)", ("event", "died"))
-PATIENT = ("patient", "Column of patients", ("patient", "id"))
-STATUS = ("status", "Column of statuses", ("status",))
-PATTERN = ("pattern", "Column of lists", ("pattern", "list"))
-TREATMENT = ("treatment", "Column of treatments", ARM[2])
-
-
-class Kind(NamedTuple):
-    report: Callable[..., reports.Report]
-    columns: tuple[Role, ...]
-    settings: tuple[str, ...]
-
+from trialwise._origin import variable_label
+from trialwise.reports import _dates, _redcap
+from trialwise.reports._suggestions import is_adtte, suggested_column
+from trialwise.summaries._statuses import STATUSES
 
 KINDS = {
-    "Yes or no": Kind(reports.binary, (ARM, OUTCOME), ("control", "event")),
-    "Ordered categories": Kind(reports.ordinal, (ARM, OUTCOME), ("control", "order")),
-    "Time to an event": Kind(reports.survival, (ARM, TIME, EVENT), ("control", "event_is", "tau")),
-    "Recurrent events": Kind(
-        reports.recurrent, (ARM, PATIENT, TIME, STATUS), ("control", "tau", "unclosed")
-    ),
-    "Personal lists (PRACTical)": Kind(
-        reports.practical, (PATTERN, TREATMENT, OUTCOME), ("event", "separation")
-    ),
+    "binary": "Yes or no",
+    "measured": "A measurement",
+    "ordinal": "Ordered categories",
+    "survival": "Time to an event",
+    "recurrent": "Recurrent events",
+    "practical": "Personal lists (PRACTical)",
 }
+COLUMNS = {
+    "arm": "Column of arms",
+    "treatment": "Column of treatments",
+    "pattern": "Column of lists",
+    "patient": "Column of patients",
+    "outcome": "Column of outcomes",
+    "time": "Column of times or last dates",
+    "event": "Column of how follow-up ended",
+    "start": "Column of first dates",
+    "total": "Column of patients in the arm",
+    "count": "Column of patients in the row",
+    "stratum": "Strata, if any",
+}
+MOST_OPTIONS = 100
+ONE, SEVERAL, NUMBER, TEXT, ORDER = "one", "several", "number", "text", "order"
+Options = tuple[tuple[str, Any], ...]
 
 
-def field(kind: Any, label: str, **options: Any) -> Any:
-    return kind(
-        description=label,
-        style={"description_width": "15em"},
-        layout={"width": "min(36em, 98%)"},
-        **options,
-    )
+@dataclass(frozen=True)
+class Question:
+    """`name` is the report's argument. If it is not `essential`, the report has its own default or
+    error, so only a person need answer; and nobody need if it is `optional`."""
+
+    name: str
+    label: str
+    style: str = ONE
+    options: Options = ()
+    suggested: Any = None
+    essential: bool = True
+    optional: bool = False
+    about: Hashable = None  # The column whose values the options are.
 
 
-def _menu(label: str, options: Any, value: object = None) -> Any:
-    return field(ipywidgets.Dropdown, label, options=options, value=value)
+def _choice(name: str, label: str, options: Mapping[str, Any], **more: Any) -> Question:
+    return Question(name, label, ONE, tuple(options.items()), **{"essential": False} | more)
 
 
-def _settings() -> dict[str, Any]:
-    return {
-        "control": _menu("Control arm", ()),
-        "event": _menu("A yes is", ("bad", "good")),
-        "event_is": _menu("The event is", ("bad", "good")),
-        "order": field(ipywidgets.Textarea, "Categories, worst first", rows=6),
-        "tau": field(ipywidgets.FloatText, "Horizon, in the same units"),
-        "unclosed": _menu("No closing row (unclosed)", ("refuse", "censor"), "refuse"),
-        "separation": _menu("No events (separation)", ("keep", "firth"), "keep"),
-    }
+class Interview:
+    """Each question depends on the answers before it, which `reply` gives. None is no answer."""
 
+    def __init__(self, data: pd.DataFrame, reply: Callable[[Question], Any]) -> None:
+        self.data, self.reply = data, reply
+        self.answers: dict[str, Any] = {}
 
-class Questions:
-    """Made afresh for each table and kind, so that no answer carries over from the last."""
+    def _cells(self, argument: str) -> pd.Series | None:
+        with contextlib.suppress(InputError):
+            return _columns.column(self.data, self.answers.get(argument), argument, complete=False)
+        return None
 
-    def __init__(self, data: pd.DataFrame, kind: Kind, on_change: Callable[..., None]) -> None:
-        self.data, self.kind, self.on_change = data, kind, on_change
-        self.columns = {
-            argument: _menu(
-                label, list(data), next((n for n in data if str(n).casefold() in usual), None)
+    def _column(self, argument: str, style: str = ONE, **more: Any) -> Question:
+        labels = {name: variable_label(self.data, name)[:50] for name in self.data.columns}
+        options = tuple(
+            (f"{name}: {text}" if text else str(name), name) for name, text in labels.items()
+        )
+        more.setdefault("suggested", suggested_column(self.data, argument))
+        return Question(argument, COLUMNS[argument], style, options, **more)
+
+    def _values(
+        self, name: str, label: str, style: str, cells: pd.Series | None, **more: Any
+    ) -> Question:
+        found = [] if cells is None else cells.dropna().drop_duplicates().to_list()[:MOST_OPTIONS]
+        options = sorted(((str(value).removesuffix(".0"), value) for value in found), key=_natural)
+        about = None if cells is None else cells.name
+        return Question(name, label, style, tuple(options), about=about, **more)
+
+    def _rows(self) -> Iterator[Question]:
+        keys = [key for key in _redcap.occasions(self.data) if self.data[key].nunique() > 1]
+        endpoint = (
+            keys[0]
+            if keys
+            else _layout.several_endpoints(self.data, suggested_column(self.data, "arm"))
+        )
+        if endpoint is not None:
+            cells = self.data[endpoint].astype(object).map(_redcap.without_arm)
+            found = self._values("where", "", ONE, cells).options
+            options = {text: {endpoint: value} for text, value in found}
+            yield _choice("where", f"Which {endpoint}", options, optional=bool(keys))
+
+    def _arms(self) -> Iterator[Question]:
+        yield self._column("arm")
+        cells = self._cells("arm")
+        if cells is not None and cells.name in _layout.named(self.data, _redcap.EVENT):
+            cells = _redcap.arms_in(cells)
+        yield self._values("control", "Control arm", ONE, cells)
+
+    def _counts(self) -> Iterator[Question]:
+        """Asked only of a table that is short enough to be counts, with numbers for its outcome."""
+        arms = self._cells("arm" if "arm" in self.answers else "treatment")
+        outcome = self._cells("outcome")
+        if arms is None or outcome is None or outcome.dtype.kind not in "if":
+            return
+        size, argument = _layout.counts_column(self.data, arms.name, [outcome.name])
+        if argument == "total" or arms.is_unique:
+            yield self._column("total", SEVERAL, suggested=size and [size], essential=False)
+
+    def _event_values(self, argument: str) -> Iterator[Question]:
+        cells = self._cells(argument)
+        if cells is not None and not self.answers.get("total"):
+            plain = all(
+                _columns._folded(cell) in _columns.FLAGS for cell in cells.dropna().unique()
             )
-            for argument, label, usual in kind.columns
-        }
-        self.settings = {
-            name: widget for name, widget in _settings().items() if name in kind.settings
-        }
-        self.codes: dict[Any, Any] = {}
-        self.box = ipywidgets.VBox()
-        for widget in self.settings.values():
-            widget.observe(on_change, "value")
-        for widget in self.columns.values():
-            widget.observe(self._follow_columns, "value")
-        self._follow_columns()
+            if not plain or _events.suggests_censoring(
+                self.data, cells.name, timed=argument == "event"
+            ):
+                cdisc = is_adtte(self.data) and _columns._folded(cells.name) == "cnsr"
+                yield self._values(
+                    "event_values",
+                    "Values that mean the event",
+                    SEVERAL,
+                    cells,
+                    suggested=[0] if cdisc else None,
+                    essential=False,
+                )
+        yield _choice("event_is", "The event is", {"bad": "bad", "good": "good"})
 
-    def _labels(self, argument: str) -> list[Any]:
-        name = self.columns[argument].value if argument in self.columns else None
-        return [] if name is None else self.data[name].dropna().unique().tolist()[:MOST_LABELS]
+    def _dates(self, argument: str) -> Iterator[Question]:
+        last = self._cells(argument)
+        if last is None or not _dates.holds_dates(last):
+            yield Question("unit", "Unit, if the file does not say", TEXT, optional=True)
+            return
+        yield self._column("start", essential=False)
+        if (first := self._cells("start")) is not None:
+            try:
+                _dates.order_shown([first, last])
+            except InputError:
+                yield _choice("day_first", "01/02 means", {"1 February": True, "2 January": False})
 
-    def _follow_columns(self, _change: object = None) -> None:
-        self.on_change()
-        arms = tuple((str(label), label) for label in self._labels("arm"))
-        if (control := self.settings.get("control")) and arms != tuple(control.options):
-            control.options, control.value = arms, None
-        if order := self.settings.get("order"):
-            order.placeholder = (
-                f"One on each line. The file has: {', '.join(map(str, self._labels('outcome')))}"
-            )
-        statuses = self._labels("status")
-        if {str(status).casefold() for status in statuses} <= set(STATUSES):
-            statuses = []
-        if statuses != list(self.codes):
-            self.codes = {code: _menu(f"Status {code} means", STATUSES) for code in statuses}
-            for widget in self.codes.values():
-                widget.observe(self.on_change, "value")
-        self.box.children = [*self.columns.values(), *self.codes.values(), *self.settings.values()]
+    def _times(self) -> Iterator[Question]:
+        yield self._column("time")
+        yield from self._dates("time")
+        yield self._column("event")
 
-    def answers(self) -> dict[str, Any]:
-        for widget in self.box.children:
-            unset = isinstance(widget, ipywidgets.FloatText) and widget.value == 0
-            if unset or widget.value is None or widget.value == "":
-                raise InputError(f"Fill in “{widget.description}”.")
-        answers = {name: widget.value for name, widget in (self.columns | self.settings).items()}
-        if "order" in answers:
-            answers["order"] = [
-                line.strip() for line in answers["order"].splitlines() if line.strip()
-            ]
-        if self.codes:
-            answers["codes"] = {code: widget.value for code, widget in self.codes.items()}
-        return answers
+    def _horizon(self) -> Question:
+        unit = "in days" if self.answers.get("start") else "in the same units"
+        return Question("tau", f"Horizon, {unit}", NUMBER)
+
+    def binary(self) -> Iterator[Question]:
+        yield self._column("outcome")
+        yield from self._counts()
+        yield from self._event_values("outcome")
+
+    def measured(self) -> Iterator[Question]:
+        yield self._column("outcome")
+        yield from self._dates("outcome")
+        yield _choice("better", "Better is", {"lower": "lower", "higher": "higher"}, essential=True)
+
+    def ordinal(self) -> Iterator[Question]:
+        arms = self._cells("arm")
+        counts = arms is not None and arms.is_unique
+        yield self._column("outcome", optional=counts)
+        cells = self._cells("outcome")
+        if cells is None and counts:
+            cells = pd.Series(self.data.select_dtypes("number").columns)
+        yield self._values("order", "Categories, worst first", ORDER, cells, essential=False)
+
+    def survival(self) -> Iterator[Question]:
+        yield from self._times()
+        yield from self._event_values("event")
+        yield self._horizon()
+
+    def recurrent(self) -> Iterator[Question]:
+        yield self._column("patient")
+        yield from self._times()
+        cells = self._cells("event")
+        if cells is not None and not {*map(_columns._folded, cells.dropna().unique())} <= {
+            *STATUSES
+        }:
+            yield self._values("event_values", "Values that mean the event", SEVERAL, cells)
+            more: dict[str, Any] = {"essential": False, "optional": True}
+            yield self._values("competing_values", "Values that mean death", SEVERAL, cells, **more)
+        yield self._horizon()
+        options = {"refuse": "refuse", "censor at the last row": "censor"}
+        yield _choice("unclosed", "With no closing row", options, optional=True)
+
+    def practical(self) -> Iterator[Question]:
+        yield self._column("pattern")
+        yield self._column("treatment")
+        yield from self.binary()
+        options = {"keep the limit": "keep", "use Firth's penalty": "firth"}
+        yield _choice("separation", "If an arm has no events", options, optional=True)
+
+    def _missing(self) -> Iterator[Question]:
+        names = [name for key in COLUMNS for name in _events.as_list(self.answers.get(key), key)]
+        used = [name for name in self.data.columns if name in names]
+        if self.data[used].isna().any(axis=None):
+            options = {"stop and name them": "refuse", "leave out and count them": "omit"}
+            yield _choice("incomplete", "Patients with missing values", options)
+
+    def _all(self, kind: str) -> Iterator[Question]:
+        if kind != "recurrent":
+            yield from self._rows()
+        if kind != "practical":
+            yield from self._arms()
+        yield from getattr(self, kind)()
+        yield self._column("stratum", SEVERAL, optional=True)
+        yield from self._missing()
+        yield Question("title", "Title of the report", TEXT, optional=True)
+
+    def hold(self, kind: str) -> list[Question]:
+        """Ask everything in turn, and return the questions that still need an answer."""
+        unanswered = []
+        with warnings.catch_warnings():
+            warnings.simplefilter("ignore")  # The report gives them.
+            for question in self._all(kind):
+                if (answer := self.reply(question)) is not None:
+                    self.answers[question.name] = answer
+                elif not question.optional:
+                    unanswered.append(question)
+        return unanswered
+
+
+def _natural(option: tuple[str, Any]) -> tuple[bool, Any]:
+    text, value = option
+    return (False, value) if isinstance(value, int | float) else (True, text)

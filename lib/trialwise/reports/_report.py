@@ -1,76 +1,26 @@
-"""A report: sections of text, tables and figures, as one HTML page or as CSV."""
+"""A report, as one web page or as CSV."""
 
-import base64
-import io
 import os
 import warnings
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass
 from html import escape
-from importlib.resources import files
 from pathlib import Path
+from types import SimpleNamespace
 from typing import Any
 
 import pandas as pd
 
 from trialwise import __version__
 from trialwise._errors import InputError, TrialWarning
-from trialwise._results import Result
+from trialwise._origin import origin
+from trialwise._results import counted
+from trialwise.reports._code import code_of, literal
+from trialwise.reports._page import Findings, Page, Table
 
 FORMULA_STARTS = ("=", "+", "-", "@", "\t", "\r")
-
-
-@dataclass(frozen=True)
-class Picture:
-    png: bytes
-    description: str
-
-    @classmethod
-    def of(cls, draw: Callable[[], Any], description: str) -> "Picture":
-        import matplotlib.pyplot as plt
-
-        figure, file = draw().figure, io.BytesIO()
-        try:
-            figure.savefig(file, format="png", dpi=160, metadata={"Software": None})
-        finally:
-            plt.close(figure)
-        return cls(file.getvalue(), description)
-
-
-@dataclass(frozen=True)
-class Section:
-    heading: str
-    text: str
-    shown: pd.DataFrame | None = None
-    numbers: pd.DataFrame | None = None
-    picture: Picture | None = None
-
-    @classmethod
-    def of(
-        cls, heading: str, result: Result, picture: Picture | None = None, more: str = ""
-    ) -> "Section":
-        text = f"{result._sentence()} {more}".strip()
-        return cls(heading, text, result._shown(), result.to_frame(), picture)
-
-    def html(self) -> str:
-        parts = [_heading(self.heading, 3), f"<p>{escape(self.text)}</p>"]
-        if self.picture is not None:
-            data = base64.b64encode(self.picture.png).decode()
-            words = escape(self.picture.description)
-            parts.append(
-                f'<figure><img width="600" alt="{words}" src="data:image/png;base64,{data}">'
-                f"<figcaption>{words}.</figcaption></figure>"
-            )
-        if self.shown is not None:
-            with pd.option_context("display.max_colwidth", None):
-                table = self.shown.to_html(border=0, index_names=False)
-            parts.append(f'<div class="tw-scroll" tabindex="0">{table}</div>')
-        return "".join(parts)
-
-
-def _heading(text: str, level: int) -> str:
-    # Not an h-tag, which would join the outline of the notebook or page around it.
-    return f'<div class="tw-heading" role="heading" aria-level="{level}">{escape(text)}</div>'
+# The counts by arm, how the table was read, and what was found.
+Analysis = tuple[Table, dict[str, str], Findings]
 
 
 def _joined(label: object) -> str:
@@ -95,21 +45,27 @@ class Report:
     title
         Its heading.
     cautions
-        Every warning that the analyses gave.
+        Every warning that reading the file and the analyses gave.
     """
 
     title: str
     cautions: tuple[str, ...]
-    _about: str
-    _sections: tuple[Section, ...]
+    _page: Page
+
+    def _numbers(self) -> Iterator[tuple[str, pd.DataFrame]]:
+        yield from self._page.findings.numbers
+        if self._page.counts.numbers is not None:
+            yield "What was read", self._page.counts.numbers
 
     def to_frame(self) -> pd.DataFrame:
-        """Every unrounded number, one a row, with its ``section``, ``row`` and ``column``."""
+        """Every unrounded number, one a row, with its ``section``, ``row`` and ``column``.
+
+        It has more than the page shows, such as ratios and standard errors.
+        """
         cells = [
-            (section.heading, _joined(row), _joined(column), value)
-            for section in self._sections
-            if section.numbers is not None
-            for row, values in section.numbers.iterrows()
+            (section, _joined(row), _joined(column), value)
+            for section, numbers in self._numbers()
+            for row, values in numbers.iterrows()
             for column, value in values.dropna().items()
         ]
         return pd.DataFrame(cells, columns=["section", "row", "column", "value"])
@@ -119,7 +75,7 @@ class Report:
         return self.to_frame().map(_inert).to_csv(index=False, lineterminator="\r\n")
 
     def to_html(self) -> str:
-        """A whole web page, with its figures inside it and no scripts."""
+        """A whole web page, with its figure inside it and no scripts."""
         return (
             '<!doctype html><html lang="en"><head><meta charset="utf-8">'
             '<meta name="viewport" content="width=device-width, initial-scale=1">'
@@ -140,24 +96,10 @@ class Report:
         write_new(target, self._file(target.suffix.lower()), overwrite)
 
     def __repr__(self) -> str:
-        parts = [self.title, self._about, *(f"Caution: {caution}" for caution in self.cautions)]
-        for section in self._sections:
-            table = (
-                "" if section.shown is None else f"\n{section.shown.to_string(index_names=False)}"
-            )
-            parts.append(f"{section.heading}\n{section.text}{table}")
-        return "\n\n".join(parts)
+        return self._page.text(self.title, self.cautions)
 
     def _repr_html_(self) -> str:
-        style = files("trialwise.reports").joinpath("report.css").read_text(encoding="utf-8")
-        cautions = "".join(f'<p class="tw-caution">{escape(text)}</p>' for text in self.cautions)
-        return (
-            f'<div class="tw-report tex2jax_ignore mathjax_ignore"><style>{style}</style>'
-            f"{_heading(self.title, 2)}<p>{escape(self._about)}</p>{cautions}"
-            f"{''.join(section.html() for section in self._sections)}"
-            f"<p><small>Made with trialwise {__version__}. These analyses assume a randomised "
-            "trial, and are not clinical advice.</small></p></div>"
-        )
+        return self._page.html(self.title, self.cautions)
 
 
 def write_new(target: Path, content: bytes, overwrite: bool) -> None:
@@ -172,23 +114,36 @@ def write_new(target: Path, content: bytes, overwrite: bool) -> None:
         raise InputError(f"Cannot write {target}: {error.strerror}.") from None
 
 
+def _source(data: pd.DataFrame) -> str:
+    source = origin(data)
+    name = source.name or ("A file" if source.form else "A table")
+    titles = "".join(f" It is headed “{title}”." for title in source.titles)
+    return f"{name}, with {counted(len(data), 'row')}.{titles}"
+
+
 def assemble(
-    title: str, data: pd.DataFrame, settings: dict[str, object], sections: Iterable[Section]
+    report: Callable[..., Report], analyse: Callable[..., Analysis], given: Mapping[str, Any]
 ) -> Report:
-    """Run the analyses behind `sections`, keeping their warnings for the top of the report."""
+    """Run `analyse` on the arguments that `report` was `given`, and keep its warnings."""
+    data, title = given["data"], str(given["title"])
+    # An iterator can be read only once, and both the analysis and its code need it.
+    settings = {
+        name: literal(value) if isinstance(value, Iterator) else value
+        for name, value in given.items()
+        if name not in ("data", "title")
+    }
     with warnings.catch_warnings(record=True) as caught:
         warnings.simplefilter("always", TrialWarning)
-        made = tuple(sections)
-    cautions = tuple(dict.fromkeys(str(w.message) for w in caught if w.category is TrialWarning))
+        counts, facts, findings = analyse(data, SimpleNamespace(**settings))
+    doubts = [str(w.message) for w in caught if w.category is TrialWarning]
     for other in (w for w in caught if w.category is not TrialWarning):
         warnings.warn(other.message, stacklevel=3)
-    used = "; ".join(f"{name}: {value}" for name, value in settings.items() if value is not None)
-    return Report(str(title), cautions, f"From {len(data):,} rows. Settings – {used}.", made)
-
-
-def if_possible(heading: str, make: Callable[[str], Section]) -> Section:
-    """A further analysis, or why it cannot be made, since the rest of the report still stands."""
-    try:
-        return make(heading)
-    except InputError as reason:
-        return Section(heading, f"Not computed. {reason}")
+    methods = (
+        f"{findings.methods} The analysis assumes that patients were randomised one by one, and is "
+        f"not clinical advice. It was made with trialwise {__version__}, and this code repeats it."
+    )
+    facts = {term: text for term, text in facts.items() if text} | {"Source": _source(data)}
+    page = Page(
+        counts, facts, findings, methods, code_of(report, data, settings | {"title": title})
+    )
+    return Report(title, tuple(dict.fromkeys([*origin(data).cautions, *doubts])), page)

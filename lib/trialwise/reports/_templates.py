@@ -7,14 +7,16 @@ import pandas as pd
 
 from trialwise import _checks
 from trialwise._files import ROOT
+from trialwise._report_options import KINDS
 from trialwise.reports._report import write_new
 from trialwise.tables import read_table
 
-KINDS = ("binary", "ordinal", "survival", "recurrent", "practical")
+MESSY = ("export", "adtte")
 
 
 def template_path(kind: str) -> Path:
-    return ROOT / "data" / "templates" / f"synthetic-{_checks.one_of(kind, 'kind', KINDS)}.csv"
+    _checks.one_of(kind, "kind", KINDS + MESSY)
+    return ROOT / "data" / "templates" / f"synthetic-{kind}.csv"
 
 
 def template(
@@ -25,7 +27,9 @@ def template(
     Parameters
     ----------
     kind
-        ``"binary"``, ``"ordinal"``, ``"survival"``, ``"recurrent"`` or ``"practical"``.
+        ``"binary"``, ``"measured"``, ``"ordinal"``, ``"survival"``, ``"recurrent"`` or
+        ``"practical"``. For practice there are also ``"export"``, an untidy file from a trial's
+        database, and ``"adtte"``, a CDISC time-to-event file.
     path
         Where to save a CSV copy, to fill with your own data.
     overwrite

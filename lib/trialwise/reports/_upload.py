@@ -28,6 +28,7 @@ def upload() -> object:
     """A form for Jupyter: choose a file, its kind of outcome and its columns, and get the report.
 
     Call it as the last line of a cell. The file goes only to the computer that runs Jupyter.
+    Uploading more than 10 MB works only under ``trialwise lab``; elsewhere, type the file's path.
 
     Examples
     --------

@@ -4,7 +4,9 @@ import re
 from collections.abc import Hashable
 from typing import NamedTuple
 
-from trialwise import _checks
+import pandas as pd
+
+from trialwise import _checks, _columns, _events, _layout
 
 DEATH = re.compile(r"(?<![a-z])(died|dead|deaths?|deceased|mortality)(?![a-z])")
 
@@ -40,8 +42,21 @@ UNSAID = BAD._replace(
 )
 
 
-def event_words(event_is: object, column: Hashable) -> EventWords:
-    """Only a column that is named for death is spoken of as survival."""
+def is_death(data: pd.DataFrame, column: Hashable, event_values: _events.Values) -> bool:
+    """Whether the table itself says that the event is death."""
+    given = [] if event_values is None else _events.as_list(event_values, "event_values")
+    words = [_columns._folded(value) for value in given]
+    if all(word in _columns.YES for word in words) and DEATH.search(str(column).lower()):
+        return True
+    if _columns._folded(column) == "cnsr" and words in (["0"], ["0.0"]):
+        return any(set(data[name]) == {"OS"} for name in _layout.named(data, _layout.ENDPOINTS))
+    return bool(words) and all(map(DEATH.search, words))
+
+
+def event_words(
+    event_is: object, data: pd.DataFrame, column: Hashable, event_values: _events.Values
+) -> EventWords:
+    """Only an event that is named as death is spoken of as survival."""
     if event_is is not None and _checks.one_of(event_is, "event_is", ("bad", "good")) == "good":
         return GOOD
-    return SURVIVAL if DEATH.search(str(column).lower()) else UNSAID if event_is is None else BAD
+    return SURVIVAL if is_death(data, column, event_values) else UNSAID if event_is is None else BAD

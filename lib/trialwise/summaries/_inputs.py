@@ -8,12 +8,16 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from trialwise import _checks, _columns
+from trialwise import _checks, _columns, _layout
 from trialwise._arrays import Floats, Integers
 from trialwise._errors import InputError
+from trialwise._origin import variable_label
 from trialwise._results import counted
 
 SAME_TIME = 1e-10
+UNITS = re.compile(r"(?<![a-z])(hour|day|week|month|year)s?(?![a-z])")
+NO_UNIT = "time units"
+DESCRIBE_AVAL = re.compile("avalu|param")
 
 
 def times(data: object, name: Hashable, *, least: float | None = 0) -> Floats:
@@ -32,14 +36,31 @@ def horizon(value: object, name: str, observed: Floats) -> float:
     return nearest if abs(nearest - checked) <= SAME_TIME * checked else checked
 
 
-def time_unit(unit: object, column: Hashable) -> str:
-    """The unit given, or else the one in the column's name."""
-    if unit is None:
-        found = re.search(r"(?<![a-z])(hour|day|week|month|year)s?(?![a-z])", str(column).lower())
-        return f"{found[1]}s" if found else "time units"
-    if not isinstance(unit, str):
+def _stated_unit(data: pd.DataFrame, name: Hashable) -> str:
+    """From the column's name or label or, in a CDISC file, the columns that describe AVAL."""
+    texts = [str(name), variable_label(data, name)]
+    for other in _layout.named(data, DESCRIBE_AVAL) if _columns._folded(name) == "aval" else []:
+        texts += [str(text) for text in data[other].dropna().unique()[:2]]
+    for sources in (texts[:1], texts[1:2], texts[2:]):
+        if len(found := set(UNITS.findall(" ".join(sources).lower()))) == 1:
+            return f"{found.pop()}s"
+    found_first = UNITS.search(texts[0].lower())
+    return f"{found_first[1]}s" if found_first else NO_UNIT
+
+
+def time_unit(unit: object, data: pd.DataFrame, column: Hashable) -> str:
+    """The unit given, or else the one that the table states. Durations are read as days."""
+    if unit is not None and not isinstance(unit, str):
         raise InputError(f"unit must be a word such as 'days', not {unit!r}.")
-    return unit
+    values = _columns.column(data, column, "time", complete=False)
+    if not _columns.is_duration(values):
+        return _stated_unit(data, values.name) if unit is None else unit
+    if unit not in (None, "days"):
+        raise InputError(
+            f"Column {values.name!r} is a length of time, which is read in days. Leave out "
+            f"unit={unit!r}, and give any horizon in days."
+        )
+    return "days"
 
 
 def distinct_labels(values: object, name: str, wanted: str) -> list[Any]:
@@ -57,9 +78,11 @@ def places(
     codes, distinct = pd.factorize(values)
     exact = {label: at for at, label in enumerate(labels) if isinstance(label, Hashable)}
     folded = {_columns._folded(label): at for at, label in enumerate(labels)}
-    found = np.array([exact.get(v, folded.get(_columns._folded(v), -1)) for v in distinct])[codes]
-    _columns.refuse_rows(values, found < 0, remedy)
-    return np.asarray(found, dtype=np.int64)
+    found = np.array([exact.get(v, folded.get(_columns._folded(v), -1)) for v in distinct])
+    for at in np.flatnonzero(found < 0)[: len(labels) + 1]:
+        found[at] = next(iter(_columns.matching(values, labels, distinct[at])), -1)
+    _columns.refuse_rows(values, found[codes] < 0, remedy)
+    return np.asarray(found[codes], dtype=np.int64)
 
 
 def rows_of_patients(owner: Integers, patients: Integers) -> tuple[Integers, Integers]:

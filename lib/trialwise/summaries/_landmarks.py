@@ -6,10 +6,11 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 
+from trialwise._events import Values
 from trialwise._strata import Columns
+from trialwise.summaries._bands import suits_log_log
 from trialwise.summaries._curve import Curve
 from trialwise.summaries._intervals import checked_level, log_log
-from trialwise.summaries._means import AMPLE_ALONE, AMPLE_CARRIERS
 from trialwise.summaries._shares import share_of
 from trialwise.summaries._standardise import Baseline
 from trialwise.summaries._summary import Wording, compared, opening
@@ -26,6 +27,7 @@ def landmark(
     at: float,
     stratum: Columns = None,
     pool: bool = False,
+    event_values: Values = None,
     event_is: str | None = None,
     unit: str | None = None,
     level: float = 0.95,
@@ -37,7 +39,7 @@ def landmark(
 
     Parameters
     ----------
-    data, time, event, arm, control, stratum, pool, event_is, unit, level
+    data, time, event, arm, control, stratum, pool, event_values, event_is, unit, level
         As for `rmst`.
     at
         The time, within every arm's follow-up.
@@ -53,7 +55,9 @@ def landmark(
     0.689
     """
     level = checked_level(level)
-    trial = SurvivalTrial.read(data, time, event, arm, control, unit, event_is, stratum, pool)
+    trial = SurvivalTrial.read(
+        data, time, event, event_values, arm, control, unit, event_is, stratum, pool
+    )
     at, words = trial.supported(at, "at"), trial.words
     values, notes = trial.values(Curve.chance, at)
     followed = [curve.followed(at, at_the_end=True) for curve in trial.curves.values()]
@@ -69,7 +73,7 @@ def landmark(
         # The log-log limits cope with one curve's thin tail, but not with several strata's.
         n = mean.patients / (1 if trial.strata.columns else share)
         arms[label] = share_of(mean, level)
-        if n >= AMPLE_ALONE and n * min(mean.value, 1 - mean.value) >= AMPLE_CARRIERS:
+        if suits_log_log(n, mean.value):
             own = arms[label]
             low, high = log_log(np.array(own.value), np.array(own.se), level)
             arms[label] = replace(own, low=float(low), high=float(high))

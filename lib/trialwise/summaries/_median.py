@@ -10,6 +10,7 @@ import numpy as np
 import pandas as pd
 
 from trialwise._errors import doubt
+from trialwise._events import Values
 from trialwise._results import Estimate, listed
 from trialwise.summaries._curve import Curve
 from trialwise.summaries._intervals import UNKNOWN, checked_level, log_log, square_and_add
@@ -86,6 +87,7 @@ def median_survival(
     event: Hashable,
     arm: Hashable,
     control: Hashable,
+    event_values: Values = None,
     event_is: str | None = None,
     unit: str | None = None,
     level: float = 0.95,
@@ -97,7 +99,7 @@ def median_survival(
 
     Parameters
     ----------
-    data, time, event, arm, control, event_is, unit, level
+    data, time, event, arm, control, event_values, event_is, unit, level
         As for `rmst`.
 
     Examples
@@ -110,7 +112,7 @@ def median_survival(
     -245.0
     """
     level = checked_level(level)
-    trial = SurvivalTrial.read(data, time, event, arm, control, unit, event_is)
+    trial = SurvivalTrial.read(data, time, event, event_values, arm, control, unit, event_is)
     arms = {label: _median(curve, level) for label, curve in trial.curves.items()}
     base, treated, words = arms[trial.labels[0]], trial.labels[1:], trial.words
     tiny = [

@@ -7,7 +7,7 @@ from collections.abc import Hashable, Iterable, Mapping
 import numpy as np
 import pandas as pd
 
-from trialwise import _columns
+from trialwise import _columns, _layout
 from trialwise._arrays import Integers
 from trialwise._errors import InputError
 from trialwise._strata import Columns, Strata
@@ -81,6 +81,7 @@ def ordinal_rows(
     categories = checked_categories(order, "order")
     rank = _ranks(data, outcome, categories)
     strata = Strata.read(data, stratum, [outcome])
+    _layout.check_one_row_each(data, arm, [outcome])
     return _compare(data, rank, categories, arm, control, strata, pool, level)
 
 
@@ -137,4 +138,5 @@ def benefit_risk(
         for values in itertools.product(*orders.values())
     ]
     strata = Strata.read(data, stratum, orders)
+    _layout.check_one_row_each(data, arm, orders)
     return _compare(data, np.asarray(rank), categories, arm, control, strata, pool, level)

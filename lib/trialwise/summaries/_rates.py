@@ -65,7 +65,7 @@ class Rates(Comparison):
 
     Attributes
     ----------
-    resamples
+    replications
         How many bootstrap resamples gave the intervals. It is 0 if none were asked for, if there
         are strata, or if the data are too thin for the bootstrap to keep its level.
     ratio_mcse
@@ -74,6 +74,11 @@ class Rates(Comparison):
 
     resamples: int
     ratio_mcse: dict[Hashable, tuple[float, float]]
+
+    @property
+    def replications(self) -> int:
+        """How many bootstrap resamples gave the intervals."""
+        return self.resamples
 
 
 @kernel

@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 import pandas as pd
 
-from trialwise import _checks
+from trialwise import _checks, _events
 from trialwise._arrays import Floats, Integers
 from trialwise._errors import InputError, doubt
 from trialwise._results import counted
@@ -23,6 +23,7 @@ from trialwise.summaries._intervals import checked_level
 from trialwise.summaries._negative_binomial import negative_binomial
 from trialwise.summaries._rates import Exposure, Rates, model_free_rates, open_ended
 from trialwise.summaries._standardise import Baseline, pseudo_values
+from trialwise.summaries._statuses import DEATH, EVENT, statuses
 from trialwise.summaries._summary import (
     Comparison,
     Row,
@@ -36,8 +37,6 @@ from trialwise.summaries._summary import (
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
-STATUSES = ("event", "death", "censored")
-EVENT, DEATH = 0, 1
 USUAL_RESAMPLES = 5000
 LARGEST_TRIAL_TO_RESAMPLE = 100_000
 MOST_FIRST_EVENTS = 1000
@@ -133,29 +132,12 @@ class Recurrent(Summary):
         return rows
 
 
-def _statuses(data: object, name: Hashable, codes: object) -> Integers:
-    if codes is None:
-        codes = {status: status for status in STATUSES}
-    if not isinstance(codes, Mapping):
-        raise InputError("codes must be a mapping, as in {0: 'censored', 1: 'event', 2: 'death'}.")
-    meanings = [
-        _checks.one_of(meaning, "Each value in codes", STATUSES) for meaning in codes.values()
-    ]
-    known = _inputs.distinct_labels(list(codes), "codes", "a mapping")
-    remedy = (
-        f"this is not one of {known}. Say what each code means, as in "
-        "codes={0: 'censored', 1: 'event', 2: 'death'}."
-    )
-    place = _inputs.places(data, name, "status", known, remedy)
-    return np.asarray(np.array([STATUSES.index(meaning) for meaning in meanings])[place])
-
-
 def _resamples(resamples: object, patients: int) -> int:
     if resamples is None:
         return USUAL_RESAMPLES if patients <= LARGEST_TRIAL_TO_RESAMPLE else 0
-    count = _checks.whole_number(resamples, "resamples", 0, 1_000_000)
+    count = _checks.whole_number(resamples, "replications", 0, 1_000_000)
     if 0 < count < 200:
-        raise InputError(f"resamples must be at least 200, or 0 for none; not {count}.")
+        raise InputError(f"replications must be at least 200, or 0 for none; not {count}.")
     return count
 
 
@@ -176,20 +158,24 @@ def recurrent(
     *,
     patient: Hashable,
     time: Hashable,
-    status: Hashable,
+    event: Hashable = None,
     arm: Hashable,
     control: Hashable,
     tau: float,
     stratum: Columns = None,
     pool: bool = False,
     rng: _checks.Seed = None,
-    codes: Mapping[Any, str] | None = None,
+    event_values: _events.Values = None,
+    competing_values: _events.Values = None,
     unclosed: str = "refuse",
     first_events: int = 3,
     per: float = 1,
-    resamples: int | None = None,
+    replications: int | None = None,
     unit: str | None = None,
     level: float = 0.95,
+    status: Hashable = None,
+    codes: Mapping[Any, str] | None = None,
+    resamples: int | None = None,
 ) -> Recurrent:
     """Compare arms on events that can recur, and that death brings to an end.
 
@@ -200,45 +186,50 @@ def recurrent(
         as an event too, give it a row of each kind.
     patient, time
         The columns of identifiers, and of time since randomisation.
-    status
-        The column that says ``"event"``, ``"death"`` or ``"censored"``.
+    event
+        The column that says what happened: by default ``"event"``, ``"death"`` or ``"censored"``.
     arm, control
         The column of treatments, and the control's label.
     tau
         The horizon, within every arm's follow-up. Every measure stops there, the rates included.
     rng
         A seed or Generator for the bootstrap.
-    codes
-        What other codes mean, as in ``{0: "censored", 1: "event", 2: "death"}``.
+    event_values, competing_values
+        For other codes: those that mean the event, and those that mean death. Any other is a
+        censoring. If nobody died, `competing_values` may be an empty list.
     unclosed
         For a patient with no closing row: ``"refuse"``, or ``"censor"`` at their last event.
     first_events
         How many events count towards event-free time. Fix it before seeing the data.
     per
         The amount of follow-up that rates refer to, such as 100 for events per 100 years.
-    resamples
+    replications
         Bootstrap resamples for the rates, or 0 for none. By default 5,000, or 0 above 100,000
         patients. Thin data and strata get other intervals, whatever this is.
     stratum, pool, unit, level
         As for `rmst`.
+    status, codes, resamples
+        Earlier spellings of `event`, of the values, and of `replications`.
 
     Examples
     --------
     >>> from trialwise import datasets, summaries
     >>> bladder = datasets.load("bladder").query("months > 0")
     >>> result = summaries.recurrent(
-    ...     bladder, patient="patient", time="months", status="status",
+    ...     bladder, patient="patient", time="months", event="status",
     ...     arm="arm", control="placebo", tau=48, rng=1,
     ... )
     >>> result.totals["patients"].to_list()
     [47, 31, 38]
     """
     level, generator = checked_level(level), _checks.generator(rng)
-    per, unit = _checks.positive(per, "per"), _inputs.time_unit(unit, time)
+    per, unit = _checks.positive(per, "per"), _inputs.time_unit(unit, data, time)
     records = _inputs.Records.read(data, patient, time, arm, control)
-    kind = _statuses(data, status, codes)
+    status = _checks.either(event, "event", status, "status")
+    kind = statuses(data, status, event_values, competing_values, codes)
     ends, notes = records.follow_up(kind != EVENT, unclosed, "'death' or 'censored'")
     tau = _inputs.horizon(tau, "tau", records.time)
+    resamples = _checks.either(replications, "replications", resamples, "resamples")
     resamples = _resamples(resamples, len(ends))
 
     first_events = _checks.whole_number(first_events, "first_events", 0, MOST_FIRST_EVENTS)

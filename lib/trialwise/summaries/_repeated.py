@@ -11,14 +11,14 @@ from typing import TYPE_CHECKING, NamedTuple
 import numpy as np
 import pandas as pd
 
-from trialwise import _checks, _columns
+from trialwise import _checks, _columns, _events
 from trialwise._arrays import Floats, Integers
 from trialwise._covariates import indicators
 from trialwise._errors import InputError, doubt
 from trialwise._strata import LEFT_OUT, Columns, Strata, few_enough
 from trialwise.summaries import _inputs
 from trialwise.summaries._intervals import UNKNOWN, checked_level
-from trialwise.summaries._means import AMPLE_CARRIERS
+from trialwise.summaries._measured import few_carry
 from trialwise.summaries._standardise import Baseline, pseudo_values
 from trialwise.summaries._summary import (
     TOO_MANY_STRATA,
@@ -136,13 +136,18 @@ class MeanCurve(Comparison):
         return rows + rows_of(model, self.model, ".2f" if self._binary else gap)
 
 
-def _outcomes(data: pd.DataFrame, name: Hashable, response: Hashable) -> Floats:
+def _outcomes(
+    data: pd.DataFrame, name: Hashable, event_values: _events.Values, response: Hashable
+) -> Floats:
     """NaN where a visit was missed."""
     column = _columns.column(data, name, "outcome", complete=False)
-    present, values = column.notna().to_numpy(), np.full(len(column), math.nan)
+    present, values = ~_columns.blank(column), np.full(len(column), math.nan)
     if not present.any():
         raise InputError(f"Column {name!r} is empty.")
     known = column[present].to_frame(name)
+    if event_values is not None:
+        values[present] = _events.happened(known, name, "outcome", event_values)
+        return values
     if response is None:
         values[present] = _columns.numbers(known, name, "outcome")
         return values
@@ -167,10 +172,12 @@ def mean_curve(
     control: Hashable,
     stratum: Columns = None,
     pool: bool = False,
-    response: Hashable = None,
+    event_values: _events.Values = None,
+    event_is: str | None = None,
     better: str | None = None,
     unit: str | None = None,
     level: float = 0.95,
+    response: Hashable = None,
 ) -> MeanCurve:
     """Compare the areas under the arms' curves of means, joined by straight lines.
 
@@ -185,27 +192,34 @@ def mean_curve(
         The columns of identifiers, of each visit's scheduled time, and of what was measured.
     arm, control, stratum, pool, unit, level
         As for `rmst`.
-    response
-        For an outcome with two values, the one that counts as responding.
+    event_values, event_is
+        For a yes-or-no outcome: the value or values that count as responding, and whether that is
+        ``"good"`` or ``"bad"``.
     better
-        Whether ``"higher"`` or ``"lower"`` is better, for the wording.
+        For a measurement: whether ``"higher"`` or ``"lower"`` is better, for the wording.
+    response
+        An earlier spelling of `event_values`, for an outcome with two values.
 
     Examples
     --------
     >>> from trialwise import datasets, summaries
     >>> result = summaries.mean_curve(
     ...     datasets.load("respiratory"), patient="patient", time="month", outcome="status",
-    ...     response="good", arm="arm", control="placebo",
+    ...     event_values="good", arm="arm", control="placebo",
     ... )
     >>> round(result.arms["placebo"].value, 2)
     1.78
     """
-    level, unit = checked_level(level), _inputs.time_unit(unit, time)
+    level, unit = checked_level(level), _inputs.time_unit(unit, data, time)
     direction = "Higher is better if the outcome is a good one, and lower if it is a bad one."
+    binary = _checks.either(event_values, "event_values", response, "response") is not None
+    if event_is is not None:
+        side = "higher" if _events.event_is(event_is) == "good" else "lower"
+        better = _checks.either(better, "better", side, "event_is")
     if better is not None:
         direction = f"{_checks.one_of(better, 'better', ('higher', 'lower')).title()} is better."
     records = _inputs.Records.read(data, patient, time, arm, control)
-    values = _outcomes(data, outcome, response)
+    values = _outcomes(data, outcome, event_values, response)
     visits, visit = np.unique(records.time, return_inverse=True)
     if not 2 <= len(visits) <= MOST_VISITS:
         raise InputError(
@@ -214,7 +228,7 @@ def mean_curve(
     repeated = pd.Series(records.patient * len(visits) + visit).duplicated(keep=False)
     records.refuse(repeated, "this patient has two rows for one visit. Keep one.")
 
-    labels, binary, length = records.labels, response is not None, visits[-1] - visits[0]
+    labels, length = records.labels, visits[-1] - visits[0]
     strata = Strata.read(data, stratum, [time, outcome], records.patient)
     strata = strata.comparable(records.arm, len(labels), pool)
     rows = np.flatnonzero(~np.isnan(values))
@@ -248,14 +262,7 @@ def mean_curve(
     baseline = Baseline(labels, records.arm, strata.codes)
     ends = [(0.0, length)] * len(labels) if binary else baseline.usual_ends(areas[:, 0])
     means = baseline.means(areas[:, 0], ends, followed, unbiased=True)
-    if not binary and sum(mean.carriers for mean in means.arms) < AMPLE_CARRIERS:
-        notes += (
-            doubt(
-                f"Nearly all of the variation in {outcome} comes from a few patients, if any. "
-                "Others may lie further out than the trial has seen, so the intervals may be too "
-                "narrow."
-            ),
-        )
+    notes += () if binary else few_carry(means, outcome)
 
     start = f"{opening(f'From {visits[0]:,g} to {visits[-1]:,g} {unit}', strata.columns)} the"
     total, average = (

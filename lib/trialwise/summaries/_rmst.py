@@ -13,6 +13,7 @@ from trialwise import _checks
 from trialwise._arrays import Floats
 from trialwise._covariates import read_covariates
 from trialwise._errors import InputError
+from trialwise._events import Values
 from trialwise._progress import progress
 from trialwise._strata import Columns
 from trialwise.summaries._curve import Curve
@@ -82,13 +83,16 @@ class RestrictedMean(SurvivalComparison):
             for tau, areas in zip(grid, means, strict=True)
         )
 
-    def plot(self, ax: Axes | None = None, *, arm: Hashable = None) -> Axes:
-        """Draw the unadjusted curves, their areas and the numbers at risk; or one `arm` alone."""
+    def plot(self, ax: Axes | None = None, *, arm: Hashable = None, bands: bool = False) -> Axes:
+        """Draw the unadjusted curves, their areas and the numbers at risk; or one `arm` alone.
+
+        With `bands`, each curve's confidence band is shaded instead of its area.
+        """
         from trialwise.summaries._survival_plots import plot_curves
 
         if arm is not None and arm not in self.arms:
             raise InputError(f"arm must be one of {list(self.arms)}, not {arm!r}.")
-        return plot_curves(self._trial, ax, self.tau, arm)
+        return plot_curves(self._trial, ax, self.tau, arm, self.level if bands else None)
 
     def plot_by_horizon(self, ax: Axes | None = None) -> Axes:
         """Draw the unadjusted difference and its interval against the horizon."""
@@ -108,6 +112,7 @@ def rmst(
     stratum: Columns = None,
     pool: bool = False,
     covariates: Sequence[Hashable] = (),
+    event_values: Values = None,
     event_is: str | None = None,
     unit: str | None = None,
     level: float = 0.95,
@@ -119,7 +124,8 @@ def rmst(
     data
         One row a patient.
     time, event
-        The columns of follow-up time, and of whether it ended in the event (1/0 or yes/no).
+        The columns of follow-up time, and of how it ended. A time made by subtracting two dates
+        is read in days.
     arm, control
         The column of treatments, and the control's label. There may be several other arms.
     tau
@@ -136,10 +142,14 @@ def rmst(
         Baseline columns whose chance imbalance is to be removed. Numbers enter as straight lines
         and text as categories, and the result says which. This relies on randomisation, and on
         censoring that does not depend on them.
+    event_values
+        The value of `event` that means that the event happened, or a list of them. Any other is a
+        censoring. It can be left out for 1/0, yes/no, Y/N and TRUE/FALSE, unless the column's name
+        suggests censoring. For CDISC's ``CNSR``, give 0.
     event_is
         ``"bad"``, as for relapse, or ``"good"``, as for recovery. It changes only the wording.
     unit
-        The unit of time, for the wording. By default it is read from the name of `time`.
+        The unit of time, for the wording. By default it is read from the name or label of `time`.
     level
         The confidence level.
 
@@ -154,7 +164,9 @@ def rmst(
     '-130 (-230 to -31)'
     """
     level = checked_level(level)
-    trial = SurvivalTrial.read(data, time, event, arm, control, unit, event_is, stratum, pool)
+    trial = SurvivalTrial.read(
+        data, time, event, event_values, arm, control, unit, event_is, stratum, pool
+    )
     tau = trial.supported(tau, "tau")
     columns = _checks.sequence(covariates, "covariates", "a list of column names")
     design, entered = read_covariates(data, columns, [time, event, arm])

@@ -232,7 +232,7 @@ def time_in_state(
     ... ).states["well"].difference["b"].value
     6.0
     """
-    level, unit = checked_level(level), _inputs.time_unit(unit, time)
+    level, unit = checked_level(level), _inputs.time_unit(unit, data, time)
     names = _checks.sequence(states, "states", "a list of the states, best first")
     known = _inputs.distinct_labels([censored, *names], "states, with censored,", "a list")
     if not 2 <= len(names) <= MOST_STATES:

@@ -47,6 +47,11 @@ def span(estimate: Estimate, spec: str) -> str:
     return f"{figure(estimate.low, spec)} to {figure(estimate.high, spec)}"
 
 
+def estimate_text(estimate: Estimate, spec: str, unknown: str) -> str:
+    value = unknown if math.isnan(estimate.value) else figure(estimate.value, spec)
+    return value if math.isnan(estimate.low) else f"{value} ({span(estimate, spec)})"
+
+
 def p_text(p_value: float) -> str:
     return "" if math.isnan(p_value) else "<0.001" if p_value < 0.001 else f"{p_value:.3f}"
 
@@ -84,17 +89,11 @@ class Summary(Result):
         return f"{100 * self.level:g}% interval {span(estimate, spec)}"
 
     def _shown(self) -> pd.DataFrame:
-        def cell(row: Row) -> str:
-            unknown = math.isnan(row.estimate.value)
-            value = row.unknown if unknown else figure(row.estimate.value, row.spec)
-            if math.isnan(row.estimate.low):
-                return value
-            return f"{value} ({span(row.estimate, row.spec)})"
-
         rows = self._rows()
+        cells = [estimate_text(row.estimate, row.spec, row.unknown) for row in rows]
         return pd.DataFrame(
             {
-                f"estimate ({100 * self.level:g}% interval)": [cell(row) for row in rows],
+                f"estimate ({100 * self.level:g}% interval)": cells,
                 "p": [p_text(row.estimate.p_value) for row in rows],
             },
             index=pd.MultiIndex.from_tuples(

@@ -11,7 +11,7 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
-from trialwise import _columns
+from trialwise import _columns, _events, _layout
 from trialwise._arrays import Floats, Integers
 from trialwise._results import listed
 from trialwise._strata import Columns, Strata
@@ -43,6 +43,7 @@ class SurvivalTrial:
         data: pd.DataFrame,
         time: Hashable,
         event: Hashable,
+        event_values: _events.Values,
         arm: Hashable,
         control: Hashable,
         unit: str | None,
@@ -50,9 +51,12 @@ class SurvivalTrial:
         stratum: Columns = None,
         pool: bool = False,
     ) -> SurvivalTrial:
-        times, events = _inputs.times(data, time), _columns.flags(data, event, "event")
+        times = _inputs.times(data, time)
+        events = _events.happened(data, event, "event", event_values, timed=True)
         codes, labels = _columns.arms(data, arm, control)
-        unit, words = _inputs.time_unit(unit, time), event_words(event_is, event)
+        _layout.check_one_row_each(data, arm, [time, event])
+        unit = _inputs.time_unit(unit, data, time)
+        words = event_words(event_is, data, event, event_values)
         strata = Strata.read(data, stratum, [time, event]).comparable(codes, len(labels), pool)
         return cls(times, events, codes, labels, strata, unit, words)
 
@@ -109,10 +113,10 @@ class SurvivalComparison(Comparison):
         return {arm: table.log_rank_p() for arm, table in self._tables.items()}
 
     def plot(self, ax: Axes | None = None) -> Axes:
-        """Draw the Kaplan–Meier curves above the numbers at risk, and return the axes."""
+        """Draw the curves with their bands, censorings and numbers at risk; return the axes."""
         from trialwise.summaries._survival_plots import plot_curves
 
-        return plot_curves(self._trial, ax)
+        return plot_curves(self._trial, ax, level=self.level)
 
     def _remarks(self) -> Iterable[str]:
         tests = [

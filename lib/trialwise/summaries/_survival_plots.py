@@ -1,6 +1,7 @@
 """Pictures of survival curves."""
 
 from collections.abc import Hashable
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -8,10 +9,13 @@ from matplotlib.axes import Axes
 from matplotlib.ticker import MaxNLocator
 
 from trialwise import style
-from trialwise._plotting import plain, styled_axes
+from trialwise._plotting import arm_look, legend_above, legend_height, lines_of, plain, styled_axes
+from trialwise.summaries._bands import band
 from trialwise.summaries._curve import Curve
-from trialwise.summaries._plots import arm_look, label_of, time_label
+from trialwise.summaries._plots import time_label
 from trialwise.summaries._survival import SurvivalTrial
+
+MOST_MARKS = 500
 
 
 def _numbers_at_risk(ax: Axes, arms: list[tuple[int, Hashable, Curve]], end: float) -> None:
@@ -33,38 +37,55 @@ def _numbers_at_risk(ax: Axes, arms: list[tuple[int, Hashable, Curve]], end: flo
             annotation_clip=False,
         )
 
-    for line, (number, label, curve) in enumerate(arms):
-        colour = arm_look(number)["color"]
-        write(f"At risk: {label_of(label)}", 0, 2 * line, "left", colour)
+    line = 0
+    for number, label, curve in arms:
+        name = f"At risk: {plain(label)}"
+        line += name.count("\n")
+        write(name, 0, line, "left", arm_look(number)["color"])
         for tick, count in zip(ticks, curve.still_followed(ticks), strict=True):
-            write(f"{count:,}", tick, 2 * line + 1, "center" if tick else "left")
+            write(f"{count:,}", tick, line + 1, "center" if tick else "left")
+        line += 2
+
+
+def _draw_curve(ax: Axes, curve: Curve, label: Hashable, look: dict[str, Any]) -> None:
+    heights = np.append(1, curve.survival)
+    ax.step(np.append(0, curve.times), heights, where="post", label=plain(label), **look)
+    lost = np.unique(curve.place[~curve.event])
+    lost = lost[:: len(lost) // MOST_MARKS + 1]
+    ax.plot(curve.times[lost], curve.survival[lost], "|", color=look["color"], ms=8, mew=1)
 
 
 def plot_curves(
-    trial: SurvivalTrial, ax: Axes | None, tau: float | None = None, only: Hashable = None
+    trial: SurvivalTrial,
+    ax: Axes | None,
+    tau: float | None = None,
+    only: Hashable = None,
+    level: float | None = None,
 ) -> Axes:
+    """With a `level`, each curve has its band. Otherwise its area up to `tau` is shaded."""
     arms = [
         (number, label, curve)
         for number, (label, curve) in enumerate(trial.curves.items())
         if only is None or label == only
     ]
-    end = max(trial.time.max(), tau or 0) or 1
-    with styled_axes(ax, (6.4, 3.6 + 0.38 * len(arms))) as ax:
+    end, labels = max(trial.time.max(), tau or 0) or 1, [label for _, label, _ in arms]
+    table = 0.19 * (len(arms) + sum(lines_of(labels)))
+    with styled_axes(ax, (6.4, 3.6 + table + legend_height(labels))) as ax:
         for number, label, curve in arms:
-            look, time = arm_look(number), np.append(0, curve.times)
-            ax.step(time, np.append(1, curve.survival), where="post", label=label_of(label), **look)
-            if tau is not None:
-                time = np.append(time[time < tau], tau)
-                ax.fill_between(
-                    time, curve.height(time), step="post", color=look["color"], alpha=0.15, lw=0
-                )
+            _draw_curve(ax, curve, label, look := arm_look(number))
+            shade = {"step": "post", "color": look["color"], "alpha": 0.15, "lw": 0}
+            if level is not None:
+                ax.fill_between(*band(curve, level), **shade)
+            elif tau is not None:
+                time = np.concatenate([[0], curve.times[curve.times < tau], [tau]])
+                ax.fill_between(time, curve.height(time), **shade)
         if tau is not None:
             ax.axvline(tau, color=style.GREY, linewidth=1)
             ax.text(tau, 1.03, f"τ = {tau:,g}", ha="center", va="bottom", fontsize=10)
         ax.set(xlim=(0, 1.02 * end), ylim=(0, 1.02), xlabel=time_label(trial.unit))
         ax.set_ylabel(trial.words.heading.capitalize())
         style.percent_axis(ax)
-        ax.legend(loc="upper right", frameon=True, framealpha=0.9, edgecolor="none")
+        legend_above(ax, 0 if tau is None else 0.07)
         _numbers_at_risk(ax, arms, end)
     return ax
 
@@ -75,13 +96,13 @@ def plot_by_horizon(frame: pd.DataFrame, trial: SurvivalTrial, tau: float, ax: A
         ax.axvline(tau, color=style.GREY, linewidth=1)
         for number, (arm, rows) in enumerate(frame.groupby("arm", sort=False), 1):
             look = arm_look(number)
-            ax.plot(rows["tau"], rows["value"], label=label_of(arm), **look)
+            ax.plot(rows["tau"], rows["value"], label=plain(arm), **look)
             ax.fill_between(
                 rows["tau"], rows["low"], rows["high"], color=look["color"], alpha=0.15, lw=0
             )
         ax.set_xlabel(f"Horizon τ ({plain(trial.unit)})")
         change = "gained over" if trial.words.wanted is False else "longer than on"
-        ax.set_ylabel(f"{plain(trial.unit.capitalize())} {change}\n{label_of(trial.labels[0])}")
+        ax.set_ylabel(f"{plain(trial.unit.capitalize())} {change}\n{plain(trial.labels[0], 34)}")
         ax.set_xlim(0, None)
         ax.legend(loc="upper left")
     return ax

@@ -2,130 +2,225 @@
 
 import re
 import unicodedata
-from collections.abc import Iterable
-from functools import lru_cache
+from collections.abc import Sequence
+from functools import cached_property
+from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from trialwise._errors import InputError
+from trialwise._origin import Origin, Undecided
+from trialwise.tables._missing import Missing, record
 
-MISSING = (
-    "na",
-    "n/a",
-    "n.a.",
-    "#n/a",
-    "#na",
-    "<na>",
-    "nan",
-    "null",
-    "missing",
-    ".",
-    "-",
-    "–",
-    "—",
-    "?",
-)
 IDENTIFIERS = re.compile(r"(^|[ _])id$|^(patient|subject|pattern|list)$", re.IGNORECASE)
 INVISIBLE = dict.fromkeys(map(ord, "\u200b\u200e\u200f\u2060\ufeff"))
+# A leading zero or a sixteenth digit marks an identifier, which a number would mangle.
+WHOLE = r"0|[1-9]\d{0,14}"
+PLAIN = {mark: re.compile(rf"-?(?:{WHOLE})(?:[{mark}]\d+)?", re.ASCII) for mark in ".,"}
+SURELY_DECIMAL = re.compile(r"^[-−]|^0?,|,0|\.|\d{3},|,\d{4}")
+PAIR = re.compile(r"(\d\d?),(\d\d?)")
+MOST_STRAY_WORDS = 0.2
+BATCH = 2000
 
 
 def _pattern(decimal: str, thousands: str) -> re.Pattern[str]:
-    # A leading zero or a sixteenth digit marks an identifier, which a number would mangle.
-    whole = rf"(0|[1-9]\d{{0,14}}|[1-9]\d{{0,2}}([{thousands} '’]\d{{3}})+)"
+    whole = rf"({WHOLE}|[1-9]\d{{0,2}}([{thousands} '’]\d{{3}})+)"
     return re.compile(rf"[-+−]?({whole}([{decimal}]\d*)?|[{decimal}]\d+)([eE][-+]?\d+)?", re.ASCII)
 
 
 NOTATIONS = {".": _pattern(".", ","), ",": _pattern(",", ".")}
-
-
-@lru_cache(maxsize=4096)
-def _tidy_text(text: str) -> str:
-    if not text.isascii():
-        text = unicodedata.normalize("NFC", text.translate(INVISIBLE))
-        text = text.replace("\xa0", " ").replace("\u202f", " ")
-    return text.strip().replace("\r\n", "\n")
+READABLE = {
+    ".": str.maketrans("−", "-", ", '’"),
+    ",": str.maketrans("−,", "-.", ". '’"),
+}
 
 
 def tidy(cell: object) -> object:
     """A cell without stray spaces. An empty one is the empty string."""
     if isinstance(cell, str):
-        return _tidy_text(cell)
+        if not cell.isascii():
+            cell = unicodedata.normalize("NFC", cell.translate(INVISIBLE))
+            cell = cell.replace("\xa0", " ").replace("\u202f", " ")
+        return cell.strip().replace("\r\n", "\n")
     if isinstance(cell, bool):
         return "TRUE" if cell else "FALSE"
     return "" if cell is None or cell != cell else cell
 
 
-def _readings(cell: object) -> dict[str, float]:
-    """The cell's value under each decimal mark with which it is a number."""
-    if isinstance(cell, int | float):
-        return dict.fromkeys(NOTATIONS, float(cell))
-    text = str(cell)
-    return {
-        mark: float(re.sub(rf"[^-+\deE{mark}]", "", text.replace("−", "-")).replace(",", "."))
-        for mark, pattern in NOTATIONS.items()
-        if pattern.fullmatch(text)
-    }
+def _reading(cell: object, mark: str) -> float:
+    """The cell's value with this decimal mark, or NaN."""
+    if not isinstance(cell, str):
+        return float(cell) if isinstance(cell, int | float) else np.nan
+    if PLAIN[mark].fullmatch(cell):
+        return float(cell.replace(",", "."))
+    return float(cell.translate(READABLE[mark])) if NOTATIONS[mark].fullmatch(cell) else np.nan
+
+
+def _readings(cells: Any) -> tuple[Any, Any]:
+    """As `_reading`, under each mark. Cells that are all plain numbers are converted together."""
+    if pd.api.types.infer_dtype(cells) == "string" and all(map(PLAIN["."].fullmatch, cells)):
+        point = cells.astype(float)
+        comma = point.copy()
+        for at, cell in enumerate(cells):
+            if "." in cell:
+                comma[at] = _reading(cell, ",") if cell[-4:-3] == "." else np.nan
+        return point, comma
+    return [_reading(cell, ".") for cell in cells], [_reading(cell, ",") for cell in cells]
+
+
+def _tidied(cells: Any) -> tuple[Any, Any]:
+    """Some cells without stray spaces, and the same as text."""
+    if pd.api.types.infer_dtype(cells, skipna=False) != "string":
+        values = np.fromiter(map(tidy, cells), object, len(cells))
+        return values, np.fromiter(map(str, values), object, len(cells))
+    values = cells.copy()
+    for start in range(0, len(cells), BATCH):
+        batch = cells[start : start + BATCH].tolist()
+        simple = (text := "".join(batch)).isascii() and "\r" not in text
+        values[start : start + BATCH] = list(map(str.strip if simple else tidy, batch))
+    return values, values
 
 
 def is_number(cell: object) -> bool:
-    return bool(_readings(cell))
+    return not all(np.isnan(_reading(cell, mark)) for mark in ".,")
+
+
+def compact(numbers: pd.Series) -> pd.Series:
+    """Whole numbers as integers."""
+    whole = numbers.dtype.kind == "f" and ((numbers % 1 == 0) & (numbers.abs() < 2**53)).all()
+    return numbers.astype(np.int64) if whole else numbers
+
+
+def without_codes(numbers: pd.Series, missing: Missing, origin: Origin) -> pd.Series:
+    """A column of numbers, with those that stand for a missing value made so."""
+    if missing.numbers and (coded := numbers.isin(missing.numbers).to_numpy()).any():
+        record(origin, str(numbers.name), numbers, coded)
+        return numbers.mask(coded)
+    return compact(numbers)
 
 
 class Column:
-    def __init__(self, name: str, cells: pd.Series, missing: Iterable[str]) -> None:
-        self.name, self.index = name, cells.index
-        self.codes, distinct = pd.factorize(cells)
-        absent = {"", *(word.strip().casefold() for word in missing)}
-        self.values = [np.nan if str(cell).casefold() in absent else cell for cell in distinct]
-        self.readings = [{} if cell is np.nan else _readings(cell) for cell in self.values]
-        counts = np.bincount(self.codes)
-        numbers = counts[[bool(reading) for reading in self.readings]].sum()
-        present = counts[[cell is not np.nan for cell in self.values]].sum()
+    """Each distinct cell is looked at once, however often it occurs."""
+
+    def __init__(self, cells: pd.Series, missing: Missing) -> None:
+        self.name, self.cells, self.missing = str(cells.name), cells, missing
+        distinct = cells.to_numpy()
+        if len(set(distinct[:BATCH])) == BATCH:  # Identifiers, in which a search finds no repeats.
+            self.codes = np.arange(len(distinct))
+        else:
+            self.codes, distinct = pd.factorize(distinct)
+        if self.codes.min() < 0:  # A formula's cell that has no value.
+            distinct = np.append(distinct, np.nan)
+            self.codes %= len(distinct)
+        self.values, self.texts = _tidied(distinct)
+        self.blank = self.texts == ""
+        known = map(missing.words.__contains__, map(str.casefold, self.texts))
+        self.listed = np.fromiter(known, bool, len(distinct))
+        self.present = ~(self.blank | self.listed)
+
+    @cached_property
+    def readings(self) -> dict[str, Any]:
+        """Each distinct cell's value under each decimal mark. Empty if the column is text."""
+        counts = np.bincount(self.codes) * self.present
+        possible = self.present & np.isin(self.texts.astype("U1"), list("-+−.,0123456789"))
         # A few stray words leave the rest as numbers, so that an analysis can name just those rows.
-        self.numeric = numbers >= 0.8 * present
+        spare = MOST_STRAY_WORDS * counts.sum() + 1e-9 - counts[~possible].sum()
+        point, comma = np.full((2, len(counts)), np.nan)
+        for places in np.array_split(np.flatnonzero(possible), 1 + possible.sum() // BATCH):
+            if spare >= 0:
+                point[places], comma[places] = _readings(self.values[places])
+                spare -= counts[places] @ (np.isnan(point[places]) & np.isnan(comma[places]))
+        if spare < 0:
+            return {}
         # Patients 1.1 and 1.10 are two people, and the list 1,2 is not a decimal.
-        if IDENTIFIERS.search(name) and any(
-            set(str(cell)) & {".", ","}
-            for cell in distinct
-            if isinstance(cell, str) and is_number(cell)
-        ):
-            self.numeric = False
-        self.marks = (
-            {next(iter(r)) for r in self.readings if len(r) == 1} if self.numeric else set()
-        )
+        marked = self.values[(point != comma) & ~(np.isnan(point) & np.isnan(comma))]
+        return {} if len(marked) and IDENTIFIERS.search(self.name) else {".": point, ",": comma}
 
-    def _example(self, at: int) -> str:
-        return f"row {self.index[self.codes == at][0]} ({self.values[at]!r})"
+    def _only(self, mark: str) -> Any:
+        """Which cells are numbers with this decimal mark and not with the other."""
+        other = self.readings["," if mark == "." else "."]
+        return np.isnan(other) & ~np.isnan(self.readings[mark])
 
-    def _decimal_mark(self, file_marks: set[str], separator: str) -> str:
+    @cached_property
+    def marks(self) -> set[str]:
+        return {mark for mark in self.readings if self._only(mark).any()}
+
+    def shows(self, separator: str) -> set[str]:
+        """What the column says of the file's decimal mark. ``?`` is a comma that may not be one."""
+        if "," not in self.marks:
+            return self.marks
+        cells = self.values[self._only(",")]
+        if any(SURELY_DECIMAL.search(cell) for cell in cells):
+            return self.marks
+        rising = all((p := PAIR.fullmatch(cell)) and int(p[1]) < int(p[2]) for cell in cells)
+        # Lists of codes, such as 2,3 for the visits missed, come with single codes or blanks.
+        if rising and len(cells) < len(self.values):
+            return self.marks - {","}
+        return self.marks if separator == ";" else self.marks - {","} | {"?"}
+
+    def _example(self, chosen: Any) -> tuple[int, str]:
+        at = int(np.argmax(chosen))
+        return at, f"row {self.cells.index[self.codes == at][0]} ({self.values[at]!r})"
+
+    def _mark(self, shown: set[str], separator: str, origin: Origin) -> tuple[str, Any, str]:
+        """The decimal mark; and the cells that it does not settle, with the reason."""
+        point, comma = self.readings["."], self.readings[","]
+        twofold = (point != comma) & ~np.isnan(point + comma)
         if len(self.marks) > 1:
-            dot, comma = (self._example([set(r) for r in self.readings].index({m})) for m in ".,")
-            raise InputError(
+            dot, other = (self._example(self._only(mark))[1] for mark in ".,")
+            problem = (
                 f"Column {self.name!r} has a decimal point in {dot} and a decimal comma in "
-                f"{comma}. Write them all alike."
+                f"{other}. Write them all alike."
             )
-        if self.marks or file_marks == {","}:
-            return next(iter(self.marks or file_marks))
-        for at, reading in enumerate(self.readings):
-            # Where commas do not separate cells, even 1.234 may mean thousands.
-            doubtful = "," in str(self.values[at]) or (separator != "," and file_marks != {"."})
-            if len(set(reading.values())) > 1 and doubtful:
-                raise InputError(
-                    f"Column {self.name!r}, {self._example(at)} could be {reading['.']:g} or "
-                    f"{reading[',']:g}. Give decimal='.' for the first or decimal=',' for the "
-                    "second."
-                )
-        return "."
+            return ".", twofold | self._only(".") | self._only(","), problem
+        if self.marks or not twofold.any():
+            return next(iter(self.marks), "."), np.zeros_like(twofold), ""
+        if shown - {"?"} == {","}:
+            at, example = self._example(twofold)
+            origin.remarks[self.name] = (
+                f"Column {self.name!r}, {example} was read as {comma[at]:.12g}, since other "
+                "columns have decimal commas."
+            )
+            return ",", np.zeros_like(twofold), ""
+        # Where commas do not separate cells, even 1.234 may mean thousands.
+        if shown == {"."} or (separator == "," and not shown):
+            twofold &= np.array(["," in str(cell) for cell in self.values])
+        at, example = self._example(twofold)
+        problem = (
+            f"Column {self.name!r}, {example} could be {point[at]:.12g} or {comma[at]:.12g}. Read "
+            "the file with decimal='.' for the first or decimal=',' for the second."
+        )
+        return ".", twofold, problem
 
-    def typed(self, decimal: str | None, file_marks: set[str], separator: str) -> pd.Series:
-        values = self.values
-        if self.numeric:
-            mark = decimal or self._decimal_mark(file_marks, separator)
-            numbers = [r.get(mark, cell) for r, cell in zip(self.readings, values, strict=True)]
-            values = [
-                int(x) if isinstance(x, float) and x.is_integer() and abs(x) < 2**53 else x
-                for x in numbers
-            ]
-        distinct = pd.Series(values, dtype=object).infer_objects()
-        return distinct.take(self.codes).set_axis(self.index).rename(self.name)
+    def typed(self, decimal: str | None, shown: set[str], sep: str, origin: Origin) -> pd.Series:
+        values, listed = np.where(self.present, self.values, np.nan), self.listed & ~self.blank
+        if self.readings:
+            mark, unsettled, problem = decimal, np.zeros(len(values), dtype=bool), ""
+            if mark is None:
+                mark, unsettled, problem = self._mark(shown, sep, origin)
+            numbers = np.where(unsettled, np.nan, self.readings[mark])
+            listed = listed | np.isin(numbers, self.missing.numbers)
+            numbers[listed], values[listed] = np.nan, np.nan
+            if not (self.present & ~listed & np.isnan(numbers)).any():
+                values = compact(pd.Series(numbers)).to_numpy()
+            else:
+                for at in np.flatnonzero(~np.isnan(numbers)):
+                    whole = numbers[at].is_integer() and abs(numbers[at]) < 2**53
+                    values[at] = int(numbers[at]) if whole else float(numbers[at])
+                for at in np.flatnonzero(unsettled):
+                    values[at] = Undecided(values[at])
+                    values[at].problem = problem
+                if unsettled.any():
+                    return self._spread(pd.Series(values, dtype=object), listed, origin)
+        return self._spread(pd.Series(values, dtype=values.dtype).infer_objects(), listed, origin)
+
+    def _spread(self, distinct: pd.Series, listed: Any, origin: Origin) -> pd.Series:
+        if listed.any():
+            record(origin, self.name, self.cells, listed[self.codes])
+        own = distinct.to_numpy() if isinstance(distinct.dtype, np.dtype) else distinct.array
+        cells = own.take(self.codes)
+        return pd.Series(cells, self.cells.index, distinct.dtype, self.name, copy=False)
+
+
+def shown_marks(columns: Sequence[Column], separator: str) -> set[str]:
+    return {mark for column in columns for mark in column.shows(separator)}

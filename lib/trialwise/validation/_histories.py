@@ -62,10 +62,10 @@ def recurrent(cell: Cell, rng: np.random.Generator) -> Iterator[Claim]:
             "status": np.append(0 * who, np.where(death == end, 1, 2)),
         }
     )
-    options: dict[str, Any] = {"first_events": FIRST_EVENTS, "resamples": 500, **cell.by_stratum}
-    codes = {0: "event", 1: "death", 2: "censored"}
+    options: dict[str, Any] = {"first_events": FIRST_EVENTS, "replications": 500, **cell.by_stratum}
+    words = np.array(["event", "death", "censored"])[rows["status"]]
     result = summaries.recurrent(
-        rows, **COLUMNS, status="status", codes=codes, tau=1, rng=rng, **options
+        rows.assign(status=words), **COLUMNS, event="status", tau=1, rng=rng, **options
     )
     for name, truths in _expected_events(cell).items():
         yield from of_comparison(name, getattr(result, name), [*truths], cell)

@@ -58,6 +58,7 @@ METHODS = {
     "time_in_state": Method(_histories.time_in_state, 150),
     "mean_curve": Method(_visits.measurements, 150),
     "mean_curve of a response": Method(_visits.responses, 150, every=3),
+    "measured": Method(_visits.measured_once, 1000),
 }
 
 

@@ -1,4 +1,4 @@
-"""Synthetic trials with an outcome at each of four visits."""
+"""Synthetic trials with an outcome at each of four visits, or at one."""
 
 from collections.abc import Iterator
 from functools import cache
@@ -10,6 +10,7 @@ from scipy.special import expit, ndtr, ndtri
 
 from trialwise import summaries
 from trialwise._arrays import Floats, Integers
+from trialwise.summaries._measured import measured_means
 from trialwise.validation._cells import Cell
 from trialwise.validation._claims import Claim, of_comparison, of_estimate
 from trialwise.validation._histories import COLUMNS
@@ -68,9 +69,18 @@ def measurements(cell: Cell, rng: np.random.Generator) -> Iterator[Claim]:
     yield of_estimate("model", result.model[1], EFFECT * cell.effect, 0)
 
 
+def measured_once(cell: Cell, rng: np.random.Generator) -> Iterator[Claim]:
+    site, shifts = cell.draw_strata(rng), _shifts(cell)[:, :, -1]
+    outcome = _measured(cell, rng.normal(size=len(site))) + shifts[site, cell.arm]
+    rows = pd.DataFrame({"arm": cell.arm, "site": site, "y": outcome})
+    result = measured_means(rows, outcome="y", arm="arm", control=0, **cell.by_stratum)
+    means = _average(cell) + shifts.mean(axis=0)
+    yield of_estimate("difference", result.difference[1], means[1] - means[0], 0)
+
+
 def responses(cell: Cell, rng: np.random.Generator) -> Iterator[Claim]:
     site, chances = cell.draw_strata(rng), expit(_shifts(cell) - (3 if cell.rare else 0.4))
     outcome = 1.0 * (ndtr(_latent(cell, rng)) < chances[site, cell.arm])
-    result = _analysed(cell, rng, site, outcome, response=1)
+    result = _analysed(cell, rng, site, outcome, event_values=1)
     yield from _areas(result, chances.mean(axis=0), cell)
     yield of_estimate("model", result.model[1], np.exp(EFFECT * cell.effect), 1, ratio=True)

@@ -1,0 +1,182 @@
+"""Which of a column's values mean that the event happened. Every function reads that here."""
+
+import re
+from collections.abc import Hashable, Iterable, Set
+from typing import TypeAlias
+
+import numpy as np
+import pandas as pd
+from numpy.typing import NDArray
+
+from trialwise import _checks, _columns
+from trialwise._arrays import Floats
+from trialwise._errors import InputError, doubt
+from trialwise._origin import origin, variable_label
+
+Values: TypeAlias = Hashable | Iterable[Hashable]
+
+CENSORING = re.compile(
+    r"cnsr|zens|(?<!un)(?<!non)(?<!not)(?<!no[nt][ _.-])"
+    r"(cens[ou]r|cens(?![a-z])|(?<![a-z])cens(?!us))"
+)
+NO_EVENT = re.compile(
+    r"(?!.*(home|discharg|free of|and))(is|still)?[ _.]?"
+    r"(alive|living|surviv(ed|or)|event[ _.-]?free|lost(?=$|.to|.fu)|ltfu)([^a-z].*|yn|fl)?"
+)
+WANTED = re.compile(
+    r"(?!.*(duration|loss|fail|(?<![a-z])(no|non|not|un)))"
+    r".*(?<![a-z])(alive|survived|cure|recover|respon[sd]|remission|improve|healed|success)"
+)
+MOST_NAMED = 12
+
+
+def suggests_censoring(data: pd.DataFrame, name: Hashable, *, timed: bool = True) -> bool:
+    """Whether a yes in this column may well mean that the event did not happen."""
+    folded = _columns._folded(name)
+    if timed and NO_EVENT.fullmatch(folded):
+        return True
+    return any(CENSORING.search(text) for text in (folded, variable_label(data, name).casefold()))
+
+
+def _ask_about_censoring(values: pd.Series, found: list[Hashable]) -> InputError:
+    if "cnsr" in _columns._folded(values.name):
+        return InputError(
+            f"Column {values.name!r} is named as in a CDISC time-to-event file (ADTTE), where 0 is "
+            "the event and 1, 2… are reasons for censoring. If that is so here, give "
+            "event_values=0."
+        )
+    return InputError(
+        f"Column {values.name!r} sounds as if it marks censoring, so a yes may mean that the event "
+        f"did not happen. It has {found[:MOST_NAMED]}. Say which of them mean that the event "
+        "happened, with event_values=."
+    )
+
+
+def as_list(wanted: Values, argument: str) -> list[Hashable]:
+    if isinstance(wanted, Set):
+        return sorted(wanted, key=str)
+    if isinstance(wanted, str) or not isinstance(wanted, Iterable):
+        return [wanted]
+    return _checks.sequence(wanted, argument, "one value, or a list of values")
+
+
+def among(values: pd.Series, wanted: Values, argument: str) -> NDArray[np.bool_]:
+    """Which rows have one of the `wanted` values. One that is nowhere may be a misspelling."""
+    _columns.refuse_missing(values, _columns.blank(values))
+    codes, distinct = pd.factorize(values)
+    found, given = distinct.to_list(), as_list(wanted, argument)
+    declared = [text for _, text in origin(values).value_labels.get(str(values.name), [])]
+    declared += values.cat.categories.to_list() if values.dtype == "category" else []
+    if all(_columns._folded(cell) in _columns.FLAGS for cell in (*found, *given)):
+        meant = {_columns.FLAGS[_columns._folded(item)] for item in given}
+        return np.array([_columns.FLAGS[_columns._folded(cell)] in meant for cell in found])[codes]
+    hit, absent = np.zeros(len(found), dtype=bool), []
+    for item in given:
+        hit[places := _columns.matching(values, found, item)] = True
+        if not places and not _columns.matching(values, declared, item):
+            absent.append(item)
+    if absent:
+        problem = (
+            f"{argument} has {', '.join(map(repr, absent))}, which is not in column "
+            f"{values.name!r}. That has {found[:MOST_NAMED]}."
+        )
+        if len(absent) == len(given) and len(found) > 1 and argument == "event_values":
+            raise InputError(problem)
+        doubt(f"{problem} Check the spelling.")
+    return np.asarray(hit[codes])
+
+
+def happened(
+    data: pd.DataFrame, name: Hashable, argument: str, event_values: Values, *, timed: bool = False
+) -> NDArray[np.bool_]:
+    """Which rows had the event. With `timed`, the others are censored."""
+    values = _columns.column(data, name, argument)
+    if event_values is None:
+        _columns.refuse_missing(values, _columns.blank(values))
+        found = values.drop_duplicates().head(MOST_NAMED).to_list()
+        if suggests_censoring(data, values.name, timed=timed):
+            raise _ask_about_censoring(values, found)
+        ask = "Say which of them mean that the event happened, with event_values=."
+        if not any(_columns._folded(cell) in _columns.FLAGS for cell in found):
+            raise InputError(
+                f"Column {values.name!r} has {found}, which are not 1/0 or yes/no. {ask}"
+            )
+        remedy = (
+            "this is not 1/0, yes/no or TRUE/FALSE, and other codes, such as 1/2, could mean "
+            f"either thing. The column has {found}. {ask}"
+        )
+        return _columns.flags(data, name, argument, remedy)
+    if not (given := as_list(event_values, "event_values")):
+        raise InputError("event_values is empty. Give the values that mean the event happened.")
+    events = among(values, given, "event_values")
+    if _columns._folded(values.name) == "cnsr" and not events[(values == 0).to_numpy()].all():
+        doubt("In a CDISC file, CNSR is 0 for the event. Here 0 was taken as no event.")
+    others = values[~events].drop_duplicates().head(100).to_list()
+    if unknown := [cell for cell in others if _columns.NOT_KNOWN.search(_columns._folded(cell))]:
+        doubt(
+            f"In column {values.name!r}, {unknown[0]!r} was taken to mean that the event did not "
+            f"happen. {_columns.if_missing(values.name, unknown[0])}"
+        )
+    return events
+
+
+def doubt_if_wanted(names: Iterable[object], event_is: str) -> None:
+    """For an event that is taken as bad, which is the default, though it is named as a good one."""
+    wanted = [name for name in names if WANTED.match(_columns._folded(name))]
+    if wanted and event_is == "bad":
+        doubt(f"{wanted[0]!r} was taken as a bad event. If it is wanted, give event_is='good'.")
+
+
+def values_with_total() -> InputError:
+    return InputError("With total=, the outcome is a number of events. Leave out event_values.")
+
+
+def tallies(
+    data: pd.DataFrame, outcome: Hashable, event_values: Values, total: Hashable
+) -> tuple[Floats, Floats]:
+    """Each row's patients and events. With no `total`, a row is one patient."""
+    if total is None:
+        try:
+            events = happened(data, outcome, "outcome", event_values)
+            return np.ones(len(data)), events.astype(float)
+        except InputError as error:
+            if "1/0" not in str(error) or _columns.column(data, outcome, "").dtype.kind == "O":
+                raise
+            raise InputError(
+                f"{error} If the rows are counts, name the sizes with total=."
+            ) from None
+    if event_values is not None:
+        raise values_with_total()
+    if re.search("%|percent|pct", _columns._folded(outcome)):
+        raise InputError(f"Column {outcome!r} sounds like percentages. Give the numbers of events.")
+    patients = _columns.patients(data, total, "total")
+    counts = _columns.patients(data, outcome, "outcome")
+    problem = f"there are more events than patients in column {total!r}."
+    _columns.refuse_rows(_columns.column(data, outcome, "outcome"), counts > patients, problem)
+    return patients, counts
+
+
+def numbers_or_events(
+    data: pd.DataFrame, name: Hashable, argument: str, event_values: Values
+) -> Floats:
+    """A column of numbers, or of words read as 1 for the event and 0 otherwise."""
+    values = _columns.column(data, name, argument)
+    first = values.iloc[0]
+    if not isinstance(first, str) or re.search(r"\d", first):
+        return _columns.numbers(data, name, argument)
+    plain = all(_columns._folded(cell) in _columns.FLAGS for cell in values.unique())
+    return happened(data, name, argument, None if plain else event_values).astype(float)
+
+
+def event_is(given: object, released: object = "bad") -> str:
+    """``event_is``, or else its earlier spelling ``event``."""
+    if released not in ("bad", "good"):
+        raise InputError(
+            f"event must be one of 'bad', 'good', not {released!r}. Name the column with outcome=, "
+            "and say whether the event is wanted with event_is=."
+        )
+    if given is None:
+        return str(released)
+    if _checks.one_of(given, "event_is", ("bad", "good")) == "bad" and released == "good":
+        raise InputError("event_is='bad' and event='good' disagree. Give only event_is.")
+    return str(given)

@@ -1,0 +1,160 @@
+"""Whether a table has one row for each patient: it may have several, or one for many."""
+
+import math
+import re
+from collections.abc import Hashable, Iterable
+
+import numpy as np
+import pandas as pd
+from numpy.typing import NDArray
+
+from trialwise import _columns, _events
+from trialwise._errors import InputError, doubt
+
+IDENTIFIERS = re.compile(
+    r"usubjid|record[ _]id|id|pid|((patient|subject|participant|person)([ _.]?(id|no|number))?)"
+    r"|(subj|pat|pt)[ _.]?(id|no)"
+)
+ENDPOINTS = re.compile(r"paramcd|param|parameter|endpoint")
+OCCASIONS = re.compile(
+    r"etype|a?visit(n|num|[ _]?(no|number|name))?|time[ _]?point|redcap_event_name|event name"
+)
+PLACES = re.compile(r"(site|cent(re|er)|hospital|clinic|study|trial)([ _]?(id|no|number))?")
+SIZES = re.compile(
+    r"n|counts?|cnt|num(ber)?|_?freq(uency)?|total|denominator|randomi[sz]ed"
+    r"|((n|no\.?|num|number)[ _.]?(of )?)?(patients|pts|subjects|participants)"
+)
+MOST_SEARCHED, MOST_GROUPS = 200, 1000
+
+
+def named(data: pd.DataFrame, pattern: re.Pattern[str]) -> list[Hashable]:
+    """The columns with such a name, leaving out any name that is repeated."""
+    found = [name for name in data.columns if pattern.fullmatch(_columns._folded(name))]
+    return [name for name in found if found.count(name) == 1]
+
+
+def identifier(data: pd.DataFrame) -> Hashable:
+    """The column that looks most like the patients' identifiers, or None."""
+    found = [name for name in named(data, IDENTIFIERS) if isinstance(data[name].iloc[0], Hashable)]
+    return min(found, key=lambda name: _columns._folded(name) != "usubjid", default=None)
+
+
+def distinct(data: pd.DataFrame, names: Iterable[Hashable]) -> bool:
+    try:
+        return not data[list(dict.fromkeys(names))].duplicated().any()
+    except TypeError:  # Cells that are lists.
+        return False
+
+
+def choose_one(data: pd.DataFrame, name: Hashable, start: str) -> InputError:
+    found = data[name].dropna().drop_duplicates().head(12).to_list()
+    return InputError(
+        f"{start} Choose one {name} of {found}: keep only its rows, or give a report "
+        f"where={{{name!r}: {found[0]!r}}}."
+    )
+
+
+def rows_with(values: pd.Series, wanted: _events.Values) -> NDArray[np.bool_]:
+    """The rows that ``where`` chooses by one column."""
+    codes, distinct = pd.factorize(values)
+    found, chosen = distinct.to_list(), np.zeros(len(distinct) + 1, dtype=bool)
+    if not (items := _events.as_list(wanted, "where")):
+        raise InputError(f"where gives no value for column {values.name!r}.")
+    for item in items:
+        if not (places := _columns.matching(values, found, item)):
+            raise InputError(
+                f"where has {item!r}, and column {values.name!r} has only {found[:12]}."
+            )
+        chosen[places] = True
+    return np.asarray(chosen[codes])
+
+
+def several_endpoints(data: pd.DataFrame, arm: Hashable = None) -> Hashable:
+    """The column that says which of a patient's several rows is which, if there is one."""
+    patient = identifier(data)
+    # Some trials number their patients afresh in each site or arm.
+    whose = [patient, *named(data, PLACES), *([] if arm is None else [arm])]
+    if patient is not None and not data[patient].is_unique and not distinct(data, whose):
+        for name in named(data, ENDPOINTS) + named(data, OCCASIONS):
+            if not distinct(data.drop_duplicates(list(dict.fromkeys([*whose, name]))), whose):
+                return name
+    cdisc = [name for name in named(data, ENDPOINTS) if _columns._folded(name) == "paramcd"]
+    return next((name for name in cdisc if data[name].nunique() > 1), None)
+
+
+def _could_be_sizes(cells: pd.Series) -> bool:
+    size = pd.to_numeric(cells.astype(object), errors="coerce").dropna().to_numpy(float)
+    serial = len(size) > 2 and (np.diff(np.sort(size)) == 1).all()
+    return bool(len(size) and not serial and size.min() >= 0 < size.max() - 1 and not any(size % 1))
+
+
+def groupings(data: pd.DataFrame, besides: Iterable[Hashable]) -> list[Hashable]:
+    """The columns whose values repeat enough to name groups of rows."""
+    names = [name for name in data.columns[:MOST_SEARCHED] if name not in besides]
+    return [name for name in names if 1 < data[name].astype(str).nunique() <= len(data) / 2]
+
+
+def _fills_a_grid(data: pd.DataFrame, columns: list[Hashable]) -> bool:
+    """Patients' rows would seldom be distinct and yet fill most of the possible combinations."""
+    cells = math.prod(data[name].astype(str).nunique() for name in columns)
+    return 2 * len(data) > cells and distinct(data, columns)
+
+
+def counts_column(
+    data: pd.DataFrame, arm: Hashable, outcomes: list[Hashable]
+) -> tuple[Hashable, str]:
+    """The column of group sizes, if the table is one of counts; and the argument that names it.
+
+    With ``total`` the outcome is a number of events. With ``count`` it is the whole group's.
+    """
+    sizes = [name for name in named(data, SIZES) if name not in (arm, *outcomes)]
+    if len(sizes) != 1 or identifier(data) is not None or not data.columns.is_unique:
+        return None, ""
+    if not _could_be_sizes(data[sizes[0]]):
+        return None, ""
+    keys = [arm, *groupings(data, [arm, *sizes, *outcomes])]
+    if len(outcomes) == 1 and _fills_a_grid(data, keys):
+        events = pd.to_numeric(data[outcomes[0]].astype(object), errors="coerce")
+        return sizes[0], "total" if events.notna().all() else "count"
+    return (sizes[0], "count") if _fills_a_grid(data, keys + outcomes) else (None, "")
+
+
+def _perhaps_counts(data: pd.DataFrame, arm: Hashable, outcomes: list[Hashable]) -> list[Hashable]:
+    """Columns that may be group sizes, though the table is not plainly one of counts."""
+    if len(data) > MOST_GROUPS or not data.columns.is_unique:
+        return []
+    if (size := counts_column(data, arm, outcomes)[0]) is not None:
+        return [size]
+    used, others = [arm, *outcomes], list[Hashable]()
+    if len(data) > 2 and len(data) == math.prod(data[name].nunique() for name in used):
+        keys, others = used, [name for name in data.columns[:MOST_SEARCHED] if name not in used]
+    else:
+        others = [name for name in named(data, SIZES) if name not in used]
+        keys = [name for name in data.columns if name not in others] if others else []
+        if not 0 < len(keys) <= len(used) + 1 or len(groupings(data, others)) < len(keys):
+            return []
+    return [name for name in others if _could_be_sizes(data[name])] * distinct(data, keys)
+
+
+def check_one_row_each(data: pd.DataFrame, arm: Hashable, outcomes: Iterable[Hashable]) -> None:
+    """Refuse rows of several endpoints or visits, and doubt other repeats or a table of counts."""
+    arm, *used = (_columns.column(data, n, "arm", complete=False).name for n in (arm, *outcomes))
+    patient = identifier(data)
+    cells = None if patient is None or patient in (arm, *used) else data[patient].dropna()
+    repeats = None if cells is None or cells.is_unique else cells.index[cells.duplicated()][0]
+    start = f"{patient} repeats, as in row {repeats}, and the analysis needs one row a patient."
+    if (endpoint := several_endpoints(data, arm)) is not None and endpoint != arm:
+        several = "The table has several endpoints." if repeats is None else start
+        raise choose_one(data, endpoint, several)
+    if repeats is not None and not distinct(data, [patient, *named(data, PLACES)]):
+        doubt(
+            f"{patient} repeats in different arms. Each row was taken as another patient, which is "
+            "wrong if patients had more than one treatment."
+            if distinct(data, [patient, arm, *named(data, PLACES)])
+            else f"{start} Each row was taken as another patient, so intervals may be too narrow."
+        )
+    if sizes := _perhaps_counts(data, arm, used):
+        doubt(
+            f"This looks like a table of counts, but each row was taken as one patient. If a row "
+            f"stands for several, give a report their column, as in count={sizes[0]!r}."
+        )

@@ -1,0 +1,75 @@
+"""What `read_table` learnt about a file, kept with its table for later errors and reports."""
+
+import json
+from collections.abc import Hashable
+from dataclasses import dataclass, field
+from functools import lru_cache
+from typing import Any
+
+import pandas as pd
+
+KEY = "trialwise"
+ROW = "row"
+MOST_CELLS_DIGESTED = 500_000
+
+
+class Undecided(str):
+    """A cell that could be either of two numbers. It is refused if its column is analysed."""
+
+    problem: str
+
+    def __reduce__(self) -> tuple[type, tuple[str]]:
+        # A reader's pickled table must not depend on a private class.
+        return str, (str(self),)
+
+
+@dataclass
+class Origin:
+    """`value_labels` are pairs of code and label. `blanks` has, for a column's first few missing
+    cells, each row's text and why it is missing. `remarks` matter only if their column is used."""
+
+    name: str = ""
+    form: str = ""
+    options: dict[str, Any] = field(default_factory=dict)
+    titles: list[str] = field(default_factory=list)
+    cautions: list[str] = field(default_factory=list)
+    value_labels: dict[str, list[tuple[Any, str]]] = field(default_factory=dict)
+    blanks: dict[str, dict[str, tuple[str, str]]] = field(default_factory=dict)
+    remarks: dict[str, str] = field(default_factory=dict)
+    digest: str = ""
+
+    def attach(self, data: pd.DataFrame) -> None:
+        # As text, since pandas copies `attrs` at every step and writes it to Parquet as JSON.
+        self.digest = digest(data)
+        data.attrs[KEY] = json.dumps(vars(self))
+
+
+@lru_cache(maxsize=8)
+def _parsed(text: str) -> Origin:
+    try:
+        known = vars(Origin())
+        return Origin(**{name: part for name, part in json.loads(text).items() if name in known})
+    except (ValueError, AttributeError):
+        return Origin()
+
+
+def origin(data: pd.DataFrame | pd.Series) -> Origin:
+    text = data.attrs.get(KEY)
+    return _parsed(text) if isinstance(text, str) else Origin()
+
+
+def variable_label(data: pd.DataFrame | pd.Series, name: Hashable) -> str:
+    labels = data.attrs.get("labels")
+    return str(labels.get(name) or "") if isinstance(labels, dict) else ""
+
+
+def digest(data: pd.DataFrame) -> str:
+    """Text that changes if the table does. It is empty for a table too large to check quickly."""
+    if data.size > MOST_CELLS_DIGESTED:
+        return ""
+    try:
+        cells = pd.util.hash_pandas_object(data, categorize=False).to_numpy()
+    except (TypeError, ValueError):
+        return ""
+    names = pd.util.hash_array(data.columns.astype(str).to_numpy(dtype=object))
+    return f"{cells.cumsum().sum():x}-{names.cumsum().sum():x}"

@@ -1,0 +1,167 @@
+"""``trialwise report``: the same questions and reports, from a terminal."""
+
+import inspect
+import itertools
+import re
+import sys
+import warnings
+from collections.abc import Mapping
+from dataclasses import replace
+from pathlib import Path
+from typing import Any
+
+import pandas as pd
+
+from trialwise import reports
+from trialwise._errors import InputError, TrialWarning
+from trialwise._report_options import ANALYSIS, READING, flag
+from trialwise.reports._page import printable
+from trialwise.reports._questions import KINDS, NUMBER, ONE, Interview, Question
+from trialwise.reports._suggestions import suggested_kind
+from trialwise.tables import read_table
+
+IMPLIED_BY = {
+    "practical": ("pattern",),
+    "recurrent": ("patient", "competing_values", "unclosed"),
+    "ordinal": ("order",),
+    "measured": ("better",),
+    "survival": ("time", "event"),
+    "binary": ("outcome", "total"),
+}
+MOST_LISTED = 30
+
+
+def in_options(message: str) -> str:
+    """A message with the library's arguments spelt as the command's options."""
+    message = re.sub(r"where=\{'([^']*)': '?([^}']*)'?\}", r'--where "\1=\2"', message)
+    message = re.sub(r"\b(day_first|row_names|pool)=True", lambda m: flag(m[1]), message)
+    message = re.sub(r"\b(day_first|row_names)=False", lambda m: flag(f"no_{m[1]}"), message)
+    message = re.sub(r"\bmissing=\[([^\]]*)\]", lambda m: f"--missing {m[1]}".strip(), message)
+    message = re.sub(r"\bmissing=\{'([^']*)': \['?([^\]']*)'?\]\}", r'--missing "\1=\2"', message)
+    names = "|".join([*ANALYSIS, *READING])
+    return re.sub(
+        rf"(?<![\w'\"-])({names})=([^\s.,]|\.(?=\d))?",
+        lambda m: f"{flag(m[1])} {m[2]}" if m[2] else flag(m[1]),
+        message,
+    )
+
+
+def _by_column(items: list[str], option: str) -> dict[str, list[str]]:
+    chosen: dict[str, list[str]] = {}
+    for item in items:
+        name, equals, value = item.partition("=")
+        if not equals:
+            raise InputError(f"{option} needs COLUMN=VALUE, not {item!r}.")
+        chosen.setdefault(name, []).append(value)
+    return chosen
+
+
+def _ask(question: Question) -> Any:
+    """Until the answer is usable. Options are chosen by letter, since many are numbers."""
+    letters = (
+        "".join(p)
+        for n in (1, 2, 3, 4)
+        for p in itertools.product("abcdefghijklmnopqrstuvwxyz", repeat=n)
+    )
+    menu = dict(zip(letters, question.options, strict=False))
+    lines = [question.label, *(f"  {letter}) {text}" for letter, (text, _) in menu.items())]
+    print(printable("\n".join(lines)), file=sys.stderr)
+    prompt = "A number" if not menu else "A letter" if question.style == ONE else "Letters, spaced"
+    while True:
+        print(f"{prompt}: ", end="", file=sys.stderr, flush=True)
+        if not (line := sys.stdin.readline()):
+            raise InputError(f"No answer was given. Give {flag(question.name)}.")
+        words = line.lower().replace(",", " ").split()
+        if question.style == NUMBER and re.fullmatch(r"\d+(\.\d+)?", line.strip()):
+            return float(line)
+        if words and set(words) <= menu.keys() and (question.style != ONE or len(words) == 1):
+            chosen = [menu[word][1] for word in words]
+            return chosen[0] if question.style == ONE else chosen
+
+
+def _lacking(questions: list[Question], kind: str = "") -> InputError:
+    lines = [f"The {kind} report needs these. For another, give --kind." if kind else "Give this."]
+    for question in questions:
+        texts = [text for text, _ in question.options]
+        more = f" and {len(texts) - MOST_LISTED:,} more" if len(texts) > MOST_LISTED else ""
+        found = f": {', '.join(texts[:MOST_LISTED])}{more}" if texts else ""
+        lines.append(f"  {flag(question.name)}  {question.label}{found}")
+    return InputError("\n".join(lines))
+
+
+def _kind(data: pd.DataFrame, given: Mapping[str, Any], asking: bool) -> str:
+    implied = (kind for kind, names in IMPLIED_BY.items() if given.keys() & set(names))
+    if kind := next(implied, None) or suggested_kind(data):
+        return kind
+    options = tuple((f"{kind} ({text.lower()})", kind) for kind, text in KINDS.items())
+    question = Question("kind", "Kind of outcome", ONE, options)
+    if not asking:
+        raise _lacking([question])
+    return str(_ask(question))
+
+
+def _report(data: pd.DataFrame, options: Mapping[str, Any]) -> reports.Report:
+    given = {name: options[name] for name in ANALYSIS if options[name] is not None}
+    if "where" in given:
+        chosen = _by_column(given["where"], "--where")
+        given["where"] = {name: own[0] if len(own) == 1 else own for name, own in chosen.items()}
+    asking = sys.stdin is not None and sys.stdin.isatty()
+    kind = options["kind"] or _kind(data, given, asking)
+    function = getattr(reports, kind)
+    if unused := given.keys() - inspect.signature(function).parameters.keys():
+        raise InputError(
+            f"The {kind} report has no {flag(min(unused))}. Leave it out, or give --kind."
+        )
+
+    if asking and not options["kind"]:
+        print(f"Kind of outcome: {KINDS[kind]}. For another, give --kind.", file=sys.stderr)
+
+    def reply(question: Question) -> Any:
+        answer = given.get(question.name, question.suggested)
+        settled = question.name == "order" and "better" in given
+        needed = answer is None and not (question.optional or settled)
+        answerable = question.options or question.style == NUMBER
+        return _ask(question) if needed and asking and answerable else answer
+
+    interview = Interview(data, reply)
+    unanswered = interview.hold(kind)
+    if any(question.essential for question in unanswered):
+        raise _lacking(unanswered, kind)
+    report: reports.Report = function(data, **interview.answers | given)
+    return report
+
+
+def _target(options: Mapping[str, Any]) -> Path:
+    source, out = options["file"].expanduser(), options["out"]
+    if out is None:
+        names = (f"{source.stem}-report{f'-{n}' * (n > 1)}.html" for n in itertools.count(1))
+        return next(path for path in map(Path, names) if not path.exists())
+    target: Path = out.expanduser()
+    if target.exists() and source.exists() and target.samefile(source):
+        raise InputError(f"--out is the trial's own file, {source}. Choose another name.")
+    if target.exists() and not options["overwrite"]:
+        raise InputError(f"{target} already exists. Choose another name, or give --overwrite.")
+    return target
+
+
+def run(options: Mapping[str, Any]) -> int:
+    import matplotlib
+
+    matplotlib.use("Agg")  # A terminal may have no screen to draw on.
+    reading = {name: options[name] for name in READING if options[name] is not None}
+    if reading.get("separator") in ("tab", "\\t"):
+        reading["separator"] = "\t"
+    if any("=" in item for item in reading.get("missing", [])):
+        reading["missing"] = _by_column(reading["missing"], "--missing")
+    target = _target(options)
+    try:
+        with warnings.catch_warnings():
+            warnings.simplefilter("ignore", TrialWarning)  # The report has them.
+            data = read_table(options["file"], **reading)
+        report = _report(data, options)
+    except InputError as problem:
+        raise InputError(printable(in_options(str(problem)))) from None
+    report.save(target, overwrite=options["overwrite"])
+    print(replace(report, cautions=tuple(map(in_options, report.cautions))), flush=True)
+    print(f"\nSaved as {target}.", file=sys.stderr)
+    return 0

@@ -1,0 +1,189 @@
+"""The report for a measured outcome, such as a pain score or a length of stay."""
+
+from collections.abc import Hashable
+from dataclasses import replace
+from functools import partial
+from types import SimpleNamespace
+
+import pandas as pd
+
+from trialwise import _checks, _columns, medians
+from trialwise._errors import InputError
+from trialwise._origin import variable_label
+from trialwise._strata import Columns, column_names
+from trialwise.medians._bounds import Bounds, shown
+from trialwise.reports._estimates import Estimates, bounds_text, intervals, verdict
+from trialwise.reports._page import Findings, Picture
+from trialwise.reports._patients import Patients, Where
+from trialwise.reports._report import Analysis, Report, assemble
+from trialwise.reports._suggestions import is_adtte
+from trialwise.summaries._inputs import NO_UNIT, time_unit
+from trialwise.summaries._measured import measured_means
+from trialwise.summaries._summary import figure, opening
+
+BOUNDS = (
+    "No patient had both treatments, so an individual effect is known only within bounds. They "
+    "cover every way of pairing the arms' patients, and a larger trial would not close them."
+)
+
+
+def add_median_effects(
+    table: Estimates, arms: list[medians.Outcomes], level: float
+) -> list[tuple[str, pd.DataFrame]]:
+    """Add the bounds to the table, and return their numbers. The arms are in the table's order."""
+    pairs = zip(table.labels[1:], arms[1:], strict=True)
+    bounds = {label: medians.effect_bounds(arms[0], arm, level=level) for label, arm in pairs}
+    texts = {label: bounds_text(Bounds(*own), own.interval) for label, own in bounds.items()}
+    table.add_texts("Median individual effect, bounds", texts)
+    return [(f"The median individual effect: {k}", own.to_frame()) for k, own in bounds.items()]
+
+
+def _analyse(data: pd.DataFrame, given: SimpleNamespace) -> Analysis:
+    from trialwise.medians._plots import plot_arms
+
+    better = _checks.one_of(given.better, "better", ("lower", "higher"))
+    patients = Patients.of(
+        data, given.arm, {"outcome": given.outcome}, given.stratum, given.where, start=given.start
+    )
+    if is_adtte(data) and _columns._folded(given.outcome) == "aval":
+        raise InputError(
+            "In this CDISC file AVAL is a time that may be censored. Use the survival report."
+        )
+    if not patients.data[patients.arm].is_unique:  # One row an arm is a table of means.
+        patients.from_counts(given.count)
+    source = patients.from_dates(given.start, given.day_first)
+    patients.complete(given.incomplete, given.control)
+    rows, outcome, level, labels = patients.data, patients.outcomes[0], given.level, patients.labels
+    timed = _columns.is_duration(_columns.column(rows, outcome, "outcome"))
+    # A score at week 12 is not in weeks.
+    named = timed or given.unit or _columns._folded(outcome).endswith(("days", "hours"))
+    unit = time_unit(given.unit, rows, outcome).replace(NO_UNIT, "") if named else ""
+    strata = column_names(given.stratum, "stratum")
+    means = measured_means(
+        rows,
+        outcome=outcome,
+        **patients.arms,
+        stratum=strata,
+        pool=given.pool,
+        unit=unit,
+        level=level,
+    )
+    subject = "The mean time" if given.start is not None else means._wording.subject
+    subject = opening(subject, strata) if strata else subject
+    means = replace(means, _wording=means._wording._replace(subject=subject))
+
+    values = patients.numbers()
+    samples = [values[patients.codes == at] for at in range(len(labels))]
+    arms = [
+        medians.Outcomes.from_sample(y, name=str(k)) for k, y in zip(labels, samples, strict=True)
+    ]
+    treated = dict(zip(labels[1:], arms[1:], strict=True))
+    middle = {
+        k: (arm.quantile(), arm.quantile(level=level)) for k, arm in zip(labels, arms, strict=True)
+    }
+    gaps = {
+        label: [medians.quantile_difference(arms[0], arm, level=own) for own in (None, level)]
+        for label, arm in treated.items()
+    }
+    chances = {
+        k: medians.chances(arms[0], arm, better=better, level=level) for k, arm in treated.items()
+    }
+    table = Estimates(labels)
+    spec = means._specs()[0]
+    spreads = {
+        label: f"{figure(means.arms[label].value, spec)} (SD {figure(y.std(ddof=1), spec)})"
+        for label, y in zip(labels, samples, strict=True)
+    }
+    table.add_texts(f"Mean{f', {unit}' * bool(unit)}", spreads)
+    table.add(" difference", means.difference, spec, p=True)
+    table.add_texts("Median", {label: bounds_text(*pair) for label, pair in middle.items()})
+    table.add_texts(" difference", {k: f"{gap} ({ends:{spec}})" for k, (gap, ends) in gaps.items()})
+    effects = add_median_effects(table, arms, level)
+    benefit = {k: bounds_text(own.better, own.better_interval, ".0%") for k, own in chances.items()}
+    harm = {k: bounds_text(own.worse, own.worse_interval, ".0%") for k, own in chances.items()}
+    table.add_texts("Chance of benefit, bounds", benefit)
+    table.add_texts("Chance of harm, bounds", harm)
+    centres = {
+        (name, str(label)): (value.value, *interval)
+        for name, pairs in (("median", middle), ("difference", gaps))
+        for label, (value, interval) in pairs.items()
+    }
+    numbers = [
+        ("Means", means.to_frame()),
+        ("Medians", pd.DataFrame(centres.values(), [*centres], ["value", "low", "high"])),
+        *effects,
+        *((f"The chance of benefit: {label}", own.to_frame()) for label, own in chances.items()),
+    ]
+
+    tally = patients.tally({})
+    ranges = [[shown(y.min()), shown(y.max())] for y in samples] + [["", ""]]
+    tally.columns = [*tally.columns, "Least", "Greatest"]
+    tally.rows = [
+        (arm, [*row, *ends]) for (arm, row), ends in zip(tally.rows, ranges, strict=False)
+    ]
+    facts = {
+        "Outcome": f"{'The time' if given.start is not None else 'From'} {source}. "
+        f"{better.capitalize()} is better.",
+        "Unit": f"{unit}." if unit else "Not stated.",
+    }
+    name = "Time" if given.start is not None else variable_label(rows, outcome) or str(outcome)
+    draw = partial(plot_arms, arms, None, f"{name}, {unit}" if unit and unit not in name else name)
+    caption = (
+        "The share of each arm at or below each value. The dots mark the medians, and a curve "
+        f"further to the {'left' if better == 'lower' else 'right'} is better."
+    )
+    adjusted = " Only the means use the strata." * bool(strata)
+    methods = (
+        "Each difference is from the control. That in means has a large-sample interval, widened "
+        f"if the data are few or skewed.{adjusted} A median is the smallest value that at least "
+        "half of an arm do not exceed. The bounds on individual effects are the sharp ones that "
+        "Mullahy describes, with intervals that cover both ends."
+    )
+    answer = f"{means.sentence} {verdict(means.difference, patients.control, better)}"
+    notes = [intervals(level, len(labels)), BOUNDS, *means.notes]
+    findings = Findings(answer, Picture.of(draw, caption), table, notes, methods, numbers)
+    return tally, facts | patients.facts, findings
+
+
+def measured(
+    data: pd.DataFrame,
+    *,
+    outcome: str,
+    arm: str,
+    control: Hashable,
+    better: str,
+    unit: str | None = None,
+    start: str | None = None,
+    day_first: bool | None = None,
+    count: str | None = None,
+    stratum: Columns = None,
+    pool: bool = False,
+    where: Where = None,
+    incomplete: str = "refuse",
+    level: float = 0.95,
+    title: str = "A measured outcome",
+) -> Report:
+    """Means and medians, and the bounds of chapters 4 and 5 on what happens to one patient.
+
+    Parameters
+    ----------
+    outcome
+        The column of numbers, such as a pain score or a length of stay. None may be censored.
+    better
+        Whether ``"lower"`` or ``"higher"`` is better.
+    unit
+        What the numbers count, such as ``"points"``.
+    start, day_first
+        As in `survival`, if `outcome` is a date, such as that of discharge.
+    data, arm, control, count, stratum, pool, where, incomplete, level, title
+        As in `binary`. Only the means use the strata.
+
+    Examples
+    --------
+    >>> from trialwise import reports
+    >>> data = reports.template("measured")
+    >>> reports.measured(data, outcome="pain", arm="arm", control="control", better="lower")
+    A measured outcome
+    ...Chance of benefit...
+    """
+    return assemble(measured, _analyse, locals())

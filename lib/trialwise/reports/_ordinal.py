@@ -1,0 +1,181 @@
+"""The report for ordered categories."""
+
+from collections.abc import Hashable, Iterable
+from functools import partial
+from types import SimpleNamespace
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from trialwise import _checks, _columns, summaries
+from trialwise._errors import InputError
+from trialwise._strata import Columns, column_names
+from trialwise.reports import _counts
+from trialwise.reports._estimates import Estimates, intervals, verdict
+from trialwise.reports._page import Findings, Picture
+from trialwise.reports._patients import Patients, Where
+from trialwise.reports._report import Analysis, Report, assemble
+from trialwise.summaries._inputs import places
+from trialwise.summaries._ordinal import TEST_AND_INTERVAL, checked_categories
+from trialwise.summaries._summary import p_text
+
+CATEGORY = "category"
+
+
+def _by_direction(patients: Patients, better: object) -> list[Hashable]:
+    """The order of a scale of numbers, of labelled codes or of ordered categories."""
+    if better is None:
+        raise InputError(
+            "Give order=, the categories from worst to best; or for a scale of numbers, "
+            "better='lower' or 'higher'."
+        )
+    falling = _checks.one_of(better, "better", ("lower", "higher")) == "lower"
+    values = _columns.column(patients.data, patients.outcomes[0], "outcome")
+    if values.dtype == "category" and values.cat.ordered:
+        return values.cat.categories.to_list()[:: -1 if falling else 1]
+    try:
+        ranks = _columns.numbers(patients.data, values.name, "outcome")
+    except InputError as problem:
+        raise InputError(f"{problem} For words, give order=, from worst to best.") from None
+    first = np.unique(ranks, return_index=True)[1]
+    return values.iloc[first].to_list()[:: -1 if falling else 1]
+
+
+def _patients(data: pd.DataFrame, given: SimpleNamespace) -> tuple[Patients, list[Hashable]]:
+    order = given.order
+    if order is not None:
+        order = checked_categories(order, "order")
+        if given.better is not None:
+            raise InputError("Give order= or better=, not both.")
+    if given.outcome is not None:
+        outcome = {"outcome": given.outcome}
+        patients = Patients.of(data, given.arm, outcome, given.stratum, given.where)
+        patients.from_counts(given.count, notice="count")
+    elif order is None:
+        raise InputError(
+            "Name the column of outcomes with outcome=, or those of counts with order=."
+        )
+    else:
+        columns = {f"order[{at}]": name for at, name in enumerate(order)}
+        patients = Patients.of(data, given.arm, columns, given.stratum, given.where)
+        groups = patients.data.drop(columns=patients.outcomes)
+        _counts.check_groups(groups, patients.arm, [patients.arm, *patients.baseline])
+        counts = {name: _columns.patients(patients.data, name, "order") for name in order}
+        patients.data = _counts.by_category(patients.data, counts, order, CATEGORY)
+        patients.outcomes = [CATEGORY]
+        patients.add_to_rows("A table of counts, with a column for each category.")
+    patients.complete(given.incomplete, given.control)
+    return patients, order or _by_direction(patients, given.better)
+
+
+def _table(labels: list[Hashable], results: dict[Hashable, summaries.Ordinal]) -> Estimates:
+    table = Estimates(labels)
+    table.add("Net benefit, points", {k: own.net_benefit for k, own in results.items()}, "pp")
+    table.add("Win ratio", {k: own.win_ratio for k, own in results.items()}, ".2f")
+    table.add("Common odds ratio", {k: own.odds_ratio for k, own in results.items()}, ".2f")
+    for name, test in (
+        (" test of the model, p", "proportional_odds_p"),
+        ("Wilcoxon p", "wilcoxon_p"),
+    ):
+        table.add_texts(
+            name, {k: p_text(getattr(own, test)) or "none" for k, own in results.items()}
+        )
+    categories = next(iter(results.values())).counts.columns[1:]
+    for category in categories:
+        cuts = {label: own.at_least(category) for label, own in results.items()}
+        shares = {arm: own for cut in reversed(cuts.values()) for arm, own in cut.arms.items()}
+        table.add(
+            f"“{category}”{'' if category == categories[-1] else ' or better'}", shares, ".1%"
+        )
+        table.add(" difference, points", {k: cut.difference for k, cut in cuts.items()}, "pp")
+    return table
+
+
+def _analyse(data: pd.DataFrame, given: SimpleNamespace) -> Analysis:
+    from trialwise.summaries._plots import plot_stacked_bars
+
+    patients, order = _patients(data, given)
+    outcome, labels = patients.outcomes[0], patients.labels
+    within: dict[str, Any] = {"stratum": given.stratum, "pool": given.pool, "level": given.level}
+    results = {
+        label: summaries.ordinal_rows(
+            patients.data[np.isin(patients.codes, (0, at))],
+            outcome=outcome,
+            order=order,
+            **patients.arms,
+            **within,
+        )
+        for at, label in enumerate(labels[1:], 1)
+    }
+    first, *others = results.values()
+    counts = pd.concat([first.counts, *(own.counts.iloc[1:] for own in others)])
+    notes = [
+        intervals(given.level, len(labels)),
+        "A difference above 0, or a ratio above 1, favours that arm over the control. Report the "
+        "cut that was planned.",
+    ]
+    if others and column_names(given.stratum, "stratum"):
+        notes.append(f"The control's shares are weighted as in its comparison with {labels[1]}.")
+    numbers = []
+    for label, own in results.items():
+        numbers += [(f"The whole scale: {label}", own.to_frame()), (f"Each cut: {label}", own.cuts)]
+        notes += [note for note in own._remarks() if note in (*own.notes, TEST_AND_INTERVAL)]
+    facts = {
+        "Outcome": "" if given.outcome is None else f"From {patients.described(outcome)}.",
+        "Order": f"The worst is “{order[0]}” and the best is “{order[-1]}”.",
+    }
+    strata = ", within strata" * bool(column_names(given.stratum, "stratum"))
+    methods = (
+        f"Each treated patient is compared with each control{strata}. The net benefit is the share "
+        "of pairs won less the share lost, and the win ratio is their ratio. The common odds ratio "
+        "assumes proportional odds. Small or sparse trials get wider intervals and exact tests."
+    )
+    benefits = {label: own.net_benefit for label, own in results.items()}
+    answer = " ".join(
+        [*(own.sentence for own in results.values()), verdict(benefits, labels[0], "higher")]
+    )
+    caption = "The percentage of each arm in each category, from the worst on the left."
+    picture = Picture.of(partial(plot_stacked_bars, counts, None), caption)
+    findings = Findings(answer, picture, _table(labels, results), notes, methods, numbers)
+    ranks = places(patients.data, outcome, "outcome", order, "")
+    tally = patients.tally({f"“{name}”": ranks == at for at, name in enumerate(order)})
+    return tally, facts | patients.facts, findings
+
+
+def ordinal(
+    data: pd.DataFrame,
+    *,
+    outcome: str | None = None,
+    order: Iterable[Hashable] | None = None,
+    arm: str,
+    control: Hashable,
+    better: str | None = None,
+    count: str | None = None,
+    stratum: Columns = None,
+    pool: bool = False,
+    where: Where = None,
+    incomplete: str = "refuse",
+    level: float = 0.95,
+    title: str = "An ordinal outcome",
+) -> Report:
+    """The summaries of chapter 8, for each treated arm against the control.
+
+    Parameters
+    ----------
+    outcome, order
+        The column of outcomes, and its categories from worst to best. For a table of counts with
+        one row an arm, leave out `outcome`, and let `order` name the columns.
+    better
+        In place of `order`, for a scale of numbers or labelled codes: ``"lower"`` or ``"higher"``.
+    data, arm, control, count, stratum, pool, where, incomplete, level, title
+        As in `binary`.
+
+    Examples
+    --------
+    >>> from trialwise import reports
+    >>> order = ["dead", "in hospital", "at home"]
+    >>> data = reports.template("ordinal")
+    >>> report = reports.ordinal(data, outcome="outcome", order=order, arm="arm", control="control")
+    """
+    return assemble(ordinal, _analyse, locals())

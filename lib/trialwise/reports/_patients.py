@@ -1,0 +1,254 @@
+"""From the table that a reader has to the patients that a report analyses, and an account of it."""
+
+import re
+from collections.abc import Hashable, Mapping, Sequence
+from dataclasses import dataclass, field
+from typing import Any, TypeAlias
+
+import numpy as np
+import pandas as pd
+
+from trialwise import _checks, _columns, _events, _layout
+from trialwise._arrays import Floats
+from trialwise._errors import InputError, doubt
+from trialwise._origin import origin, variable_label
+from trialwise._results import counted, listed, names_of
+from trialwise._strata import Columns, column_names
+from trialwise.reports import _counts, _dates, _redcap
+from trialwise.reports._arms import checked_arms, refuse_totals
+from trialwise.reports._page import Table
+
+Where: TypeAlias = Mapping[Any, _events.Values] | None
+POPULATIONS = re.compile("ittfl|fasfl|randfl")
+USUAL_CODES = (-9999, -999, -99, -88, -9, -8, 77, 88, 97, 98, 99, 777, 888, 997, 998, 999, 9999)
+AS_DATES = ((36_500, 50_000), (19_500_000, 21_000_000))  # A spreadsheet's days, and 20240131.
+FAR_OUT = 0.75  # Of the range of the other values.
+OMIT = (
+    "Fill it in, or give incomplete='omit' to leave such patients out and have the report count "
+    "them."
+)
+
+
+def quoted(values: Sequence[object]) -> str:
+    return names_of(f"“{value}”" if isinstance(value, str) else _number(value) for value in values)
+
+
+def _number(value: object) -> str:
+    return str(value).removesuffix(".0")
+
+
+@dataclass
+class Patients:
+    """The steps are taken in the order of the methods. Each adds to `facts` what it did."""
+
+    data: pd.DataFrame
+    arm: Hashable
+    outcomes: list[Hashable]
+    baseline: list[Hashable]
+    patient: Hashable = None  # If a patient has several rows.
+    facts: dict[str, str] = field(default_factory=dict)
+    if_blank: dict[Hashable, str] = field(default_factory=dict)  # Advice, by column.
+    control: Hashable = None
+    labels: list[Hashable] = field(default_factory=list)
+    codes: Any = None
+    omitted: pd.Series | None = None  # The arm of each patient who was left out.
+
+    @classmethod
+    def of(
+        cls,
+        data: pd.DataFrame,
+        arm: Hashable,
+        outcomes: Mapping[str, Hashable],
+        stratum: Columns,
+        where: Where,
+        **others: Hashable,
+    ) -> "Patients":
+        """`outcomes` and `others` are columns, by the arguments that name them."""
+        if isinstance(data, pd.DataFrame) and _redcap.record_is_index(data):
+            data = data.reset_index()
+
+        def find(name: Hashable, argument: str) -> Hashable:
+            return _columns.column(data, name, argument, complete=False).name
+
+        baseline = [find(name, "stratum") for name in column_names(stratum, "stratum")]
+        found = {key: find(name, key) for key, name in others.items() if name is not None}
+        used = [find(name, argument) for argument, name in outcomes.items()]
+        if (arm := find(arm, "arm")) in used:
+            raise InputError(f"Column {arm!r} is given as both the arm and the outcome.")
+        patient = found.pop("patient", None)
+        made = cls(data, arm, used, [*baseline, *found.values()], patient)
+        if not isinstance(where or {}, Mapping):
+            raise InputError(
+                f"where must be a dictionary such as {{'PARAMCD': 'OS'}}, not {where!r}."
+            )
+        made._choose({find(name, "where"): wanted for name, wanted in (where or {}).items()})
+        refuse_totals(_columns.column(made.data, arm, "arm", complete=False))
+        return made
+
+    def _choose(self, where: dict[Hashable, _events.Values]) -> None:
+        given = {name: _events.as_list(own, "where") or ["nothing"] for name, own in where.items()}
+        said = [f"{name} is {quoted(own)}" for name, own in given.items()]
+        rows = [f"Only those in which {listed(said)}."] if said else []
+        keys = _redcap.occasions(self.data)
+        if keys and (self.arm in keys or not self.data[_redcap.record_column(self.data)].is_unique):
+            fixed = [self.arm, *self.baseline, *(name for name in where if name not in keys)]
+            histories = self.patient is not None
+            if not histories and _redcap.only_on_repeating_forms(self.data, self.outcomes[0]):
+                self.if_blank[self.outcomes[0]] = doubt(
+                    f"Column {self.outcomes[0]!r} is on a repeating form. A record with no such "
+                    "form counts as missing, though that may mean that nothing happened."
+                )
+            self.data = _redcap.gathered(self.data, fixed, self.outcomes, where, histories)
+            where = {name: wanted for name, wanted in where.items() if name not in keys}
+            rows.insert(0, "A REDCap export, with each record's values gathered from its rows.")
+        for name, wanted in where.items():
+            values = _columns.column(self.data, name, "where", complete=False)
+            everyone, self.data = self.data, self.data[_layout.rows_with(values, wanted)]
+            patient = _layout.identifier(everyone)
+            endpoint = patient is not None and name == _layout.several_endpoints(everyone, self.arm)
+            if endpoint and (absent := everyone[patient].nunique() - self.data[patient].nunique()):
+                others = counted(absent, "other patient")
+                doubt(f"The file has {others} with no row for this {name}.")
+        for name in _layout.named(self.data, POPULATIONS):
+            if outside := int((self.data[name].astype(str) == "N").sum()):
+                doubt(
+                    f"{name} is N in {counted(outside, 'row')}, which the report includes. To "
+                    f"leave them out, give where={{{name!r}: 'Y'}}."
+                )
+        self.facts["Rows"] = " ".join(rows)
+
+    def add_to_rows(self, text: str) -> None:
+        self.facts["Rows"] = f"{self.facts['Rows']} {text}".strip()
+
+    def from_counts(self, count: Hashable, total: Columns = None, notice: str = "") -> bool:
+        """Make a row for each patient. Says whether the outcome was a number of events.
+
+        `notice` is what may be taken unasked: ``"count"``, or also ``"total"``.
+        """
+        if count is not None and total is not None:
+            raise InputError("Give count= or total=, not both.")
+        if notice and count is None and total is None:
+            size, argument = _layout.counts_column(self.data, self.arm, self.outcomes)
+            count, total = (None, size) if argument == notice == "total" else (size, None)
+        if total is not None:
+            parts = column_names(total, "total")
+            added = [_columns.column(self.data, name, "total").name for name in parts]
+            groups = self.data.drop(columns=[*added, self.outcomes[0]])
+            _counts.check_groups(groups, self.arm, [self.arm, *self.baseline])
+            self.data = _counts.by_total(self.data, self.outcomes[0], total)
+            said = f"{self.outcomes[0]} out of {listed([str(name) for name in parts])}"
+            self.add_to_rows(f"A table of counts: {said}.")
+        elif count is not None:
+            groups = self.data.drop(columns=[_columns.column(self.data, count, "count").name])
+            _counts.check_groups(groups, self.arm, [self.arm, *self.baseline, *self.outcomes])
+            self.data = _counts.by_count(self.data, count)
+            self.add_to_rows(f"A table of counts: {count} is the number of patients in a row.")
+        return total is not None
+
+    def from_dates(self, start: Hashable, day_first: bool | None) -> str:
+        """Replace the first outcome, if it is a date, by a duration. Says where it is from."""
+        name = self.outcomes[0]
+        values = _columns.column(self.data, name, "time", complete=False)
+        if start is None:
+            if _dates.holds_dates(values) and values.dtype.kind not in "if":
+                raise InputError(
+                    f"Column {name!r} holds dates. Name the column of dates on which follow-up "
+                    "began with start=."
+                )
+            return self.described(name)
+        spans, said = _dates.between(self.data, start, name, day_first)
+        self.data = self.data.copy()
+        self.if_blank[name] = (
+            "A patient who had no event needs the date on which they were last seen."
+        )
+        # A missing date is named in its own column, with whatever the file had there.
+        self.data[name] = spans.where(spans.notna() | values.isna(), pd.Timedelta(0)).to_numpy()
+        return said
+
+    def complete(self, incomplete: str, control: Hashable) -> None:
+        """Refuse or leave out the patients who lack a value, and find the arms."""
+        _checks.one_of(incomplete, "incomplete", ("refuse", "omit"))
+        if self.patient is None:
+            _layout.check_one_row_each(self.data, self.arm, self.outcomes)
+        self.data, self.control = checked_arms(
+            self.data, self.arm, control, omit := incomplete == "omit"
+        )
+        gone, lacking = np.zeros(len(self.data), dtype=bool), list[str]()
+        for name in dict.fromkeys([self.arm, *self.outcomes, *self.baseline]):
+            values = _columns.column(self.data, name, "", complete=False)
+            blank = values.isna().to_numpy() if name in self.baseline else _columns.blank(values)
+            if not omit:
+                _columns.refuse_missing(
+                    values, blank, f"{self.if_blank.get(name, '')} {OMIT}".strip()
+                )
+            gone, lacking = gone | blank, lacking + [str(name)] * bool(blank.any())
+            if remark := origin(self.data).remarks.get(str(name)):
+                self.add_to_rows(remark)
+        who = np.arange(len(gone))
+        if self.patient is not None:
+            who = _columns.groups(self.data, self.patient, "patient")[0]
+            gone = np.isin(who, who[gone])
+        arms = self.data[self.arm].astype(object).where(~_columns.blank(self.data[self.arm]))
+        self.omitted = arms[gone].groupby(who[gone]).first()
+        if gone.any():
+            if emptied := sorted({*self.omitted.dropna()} - {*arms[~gone]}, key=str):
+                raise InputError(f"Every patient on {emptied[0]!r} lacks {' or '.join(lacking)}.")
+            self.data = self.data[~gone]
+            doubt(
+                f"The analysis leaves out {counted(len(self.omitted), 'patient')} with no value "
+                f"for {' or '.join(lacking)}. That biases it if they fared unlike the rest."
+            )
+        if control is None:
+            self.codes, self.labels = _columns.groups(self.data, self.arm, "treatment")
+        else:
+            self.codes, self.labels = _columns.arms(self.data, self.arm, self.control)
+            self.facts["Arms"] = f"From {self.described(self.arm)}. The control is {self.control}."
+
+    def numbers(self) -> Floats:
+        """The first outcome, with a caution if it looks like dates or has a code for missing."""
+        name = self.outcomes[0]
+        values = _columns.numbers(self.data, name, "outcome")
+        if self.data[name].dtype == "category" and name in origin(self.data).value_labels:
+            self.add_to_rows(f"The labels in column “{name}” are taken as their codes.")
+        if not any(values % 1) and any(a < values.min() <= values.max() < b for a, b in AS_DATES):
+            doubt(f"Column {name!r} may hold dates. If so, name the first dates with start=.")
+        rest = values[~(coded := np.isin(values, USUAL_CODES))]
+        for code in np.unique(values[coded]) if len(rest) and np.ptp(rest) else []:
+            if max(code - rest.max(), rest.min() - code) > FAR_OUT * np.ptp(rest):
+                remedy = _columns.if_missing(name, int(code))
+                doubt(f"Column {name!r} has {code:g}, far from its other values. {remedy}")
+        return values
+
+    @property
+    def arms(self) -> dict[str, Any]:
+        """As the analyses take them."""
+        return {"arm": self.arm, "control": self.control}
+
+    def described(self, name: Hashable) -> str:
+        label = variable_label(self.data, name)
+        adds = label and not _columns.same_label(label, name)
+        return f"column “{name}”{f' ({label})' if adds else ''}"
+
+    def values_in(self, name: Hashable, rows: Any) -> str:
+        """A heading that shows the coding, such as ``CNSR = 0``."""
+        found = _columns.column(self.data, name, "")[rows].drop_duplicates().to_list()
+        texts = sorted(map(_number, found))
+        shown = ", ".join(texts[:4]) + (f" and {len(texts) - 4:,} more" if len(texts) > 4 else "")
+        return f"{name} = {shown}" if texts else "none"
+
+    def tally(self, columns: Mapping[str, Any], patients: Any = None) -> Table:
+        """By arm: all patients, the rows that each of `columns` marks, and those left out."""
+        marked = [np.ones(len(self.codes)) if patients is None else patients, *columns.values()]
+        counts = np.column_stack([np.bincount(self.codes, rows) for rows in marked]).astype(int)
+        omitted = pd.Series() if self.omitted is None else self.omitted
+        rows = {}
+        for label, (analysed, *others) in zip(self.labels, counts.tolist(), strict=True):
+            missing = int((omitted == label).sum())
+            rows[str(label)] = [analysed + missing, *others, missing]
+        if armless := int(omitted.isna().sum()):
+            rows["(no arm)"] = [armless, *[0] * len(columns), armless]
+        headings = ["Patients", *columns, "Missing"]
+        numbers = pd.DataFrame.from_dict(rows, orient="index", columns=headings)
+        return Table(
+            headings, [(arm, [f"{n:,}" for n in row]) for arm, row in rows.items()], numbers
+        )

@@ -1,0 +1,130 @@
+"""The report for a trial in which patients had personal lists."""
+
+from types import SimpleNamespace
+
+import pandas as pd
+
+from trialwise import _checks, _events
+from trialwise._results import listed
+from trialwise._strata import Columns
+from trialwise.reports._binary import read_events
+from trialwise.reports._estimates import if_possible
+from trialwise.reports._page import Findings, Picture, Table
+from trialwise.reports._patients import Patients, Where
+from trialwise.reports._report import Analysis, Report, assemble
+from trialwise.summaries._summary import p_text
+
+MOST_LISTS_SHOWN = 8
+PASSED_ON = "pattern treatment outcome stratum pool event_values event_is separation"
+
+
+def _ranks(frame: pd.DataFrame, treatment: object) -> list[str]:
+    rank, low, high, best, error = frame.loc[treatment].to_numpy()  # type: ignore[call-overload]
+    return [
+        ""
+        if pd.isna(rank)
+        else f"{rank:.0f}" + f" ({low:.0f} to {high:.0f})" * bool(pd.notna(low)),
+        "" if pd.isna(best) else f"{best:.1%} ± {100 * error:.1f}",
+    ]
+
+
+def _analyse(data: pd.DataFrame, given: SimpleNamespace) -> Analysis:
+    from trialwise.practical import analyse
+
+    outcome = {"outcome": given.outcome}
+    patients = Patients.of(
+        data, given.treatment, outcome, given.stratum, given.where, pattern=given.pattern
+    )
+    _, tally = read_events(patients, given, None)
+    fit = analyse(patients.data, **{name: getattr(given, name) for name in PASSED_ON.split()})
+    tally.rows.sort(key=lambda row: (row[0].startswith("("), row[0]))
+    trial, reference = fit._trial, fit.treatments[0]
+    numbers, notes = [("Each treatment against the first", fit.to_frame())], [*fit.notes]
+    ranking = if_possible(
+        "The ranking", notes, lambda: fit.ranking(replications=given.replications, rng=given.rng)
+    )
+    if ranking is not None:
+        numbers.append(("Ranks", ranks := ranking.to_frame()))
+    lists = [trial.names(sorted(arms)) for arms in dict.fromkeys(trial.subgroup_pattern)]
+    best = {", ".join(map(str, own)): fit.recommend(own) for own in lists}
+    choices = {own: listed([*map(str, chosen)]) for own, chosen in best.items()}
+    numbers.append(("The choice for each list", pd.DataFrame({"recommended": choices})))
+    if test := if_possible("The test that the lists agree", notes, fit.interaction_test):
+        numbers.append(("Do the lists agree?", test.to_frame()))
+        p = p_text(test.p_value)
+        notes.append(f"Test that the lists agree, p: {p}." if p else test._sentence())
+    numbers.append(("Every pair", fit.league_table().replace("", None)))
+
+    ratios = dict(zip(fit.treatments, fit._shown().iloc[:, -1], strict=True))
+    order = list(fit.treatments if ranking is None else ranking.ranks.index)
+    table = Table([f"Odds ratio against {reference}", "Rank", "Chance of being best", "Chosen for"])
+    for name in order:
+        own = [f"[{items}]" for items, chosen in best.items() if name in chosen]
+        shown = " ".join(own) if len(own) <= MOST_LISTS_SHOWN else f"{len(own):,} lists"
+        placed = ["", ""] if ranking is None else _ranks(ranks, name)
+        table.rows.append((str(name), [ratios[name], *placed, shown or "no list"]))
+    if ranking is None or ranking.ranks.isna().any():
+        answer = "The trial cannot put all of the treatments in one order."
+    else:
+        tiers = [" = ".join(map(str, own.index)) for _, own in ranking.ranks.groupby(ranking.ranks)]
+        answer = (
+            f"From best to worst, the estimates rank the treatments {', '.join(tiers)}, so each "
+            "patient would get the first of these that is on their list."
+        )
+    draws = "" if ranking is None else f" The chances are from {ranking.replications:,} draws."
+    conditional = ", by conditional likelihood" * (fit.likelihood == "conditional")
+    penalised = ", with Firth's penalty" * (fit.separation == "firth")
+    methods = (
+        "This is method C of Lee and colleagues: one logistic regression on treatment and list"
+        f"{' within strata' * bool(given.stratum)}{conditional}{penalised}, which assumes that all "
+        f"lists have the same odds ratios.{draws}"
+    )
+    notes.insert(0, "Round brackets hold 95% intervals, and ± marks Monte Carlo error in points.")
+    caption = f"Each treatment's odds ratio of the event against {reference}, with its interval."
+    findings = Findings(answer, Picture.of(fit.plot, caption), table, notes, methods, numbers)
+    source = patients.described(patients.baseline[-1])
+    facts = patients.facts | {"Lists": f"There are {len(lists):,}, from {source}."}
+    return tally, facts, findings
+
+
+def practical(
+    data: pd.DataFrame,
+    *,
+    pattern: str,
+    treatment: str,
+    outcome: str,
+    event_values: _events.Values = None,
+    event_is: str | None = None,
+    total: Columns = None,
+    count: str | None = None,
+    stratum: Columns = None,
+    pool: bool = False,
+    separation: str = "keep",
+    where: Where = None,
+    incomplete: str = "refuse",
+    replications: int | None = None,
+    rng: _checks.Seed = 0,
+    title: str = "A trial with personal lists",
+    event: str = "bad",
+) -> Report:
+    """Method C of chapter 6: contrasts, ranks, a choice for each list and a check of the model.
+
+    Parameters
+    ----------
+    pattern, treatment, stratum, pool, separation
+        As in `trialwise.practical.analyse`.
+    replications, rng
+        The number of draws for the chances of each rank, and a seed or Generator.
+    data, outcome, event_values, event_is, total, count, where, incomplete, title, event
+        As in `binary`.
+
+    Examples
+    --------
+    >>> from trialwise import reports
+    >>> data = reports.template("practical")
+    >>> report = reports.practical(
+    ...     data, pattern="pattern", treatment="treatment", outcome="outcome"
+    ... )
+    """
+    given = locals() | {"event_is": _events.event_is(event_is, event), "event": "bad"}
+    return assemble(practical, _analyse, given)

@@ -1,0 +1,133 @@
+"""The report for events that can recur."""
+
+from collections.abc import Hashable, Mapping
+from types import SimpleNamespace
+from typing import Any
+
+import pandas as pd
+
+from trialwise import _checks, _columns, _events, summaries
+from trialwise._strata import Columns
+from trialwise.reports._estimates import Estimates, intervals
+from trialwise.reports._page import Findings, Picture
+from trialwise.reports._patients import Patients, Where
+from trialwise.reports._report import Analysis, Report, assemble
+from trialwise.reports._survival import time_fact
+from trialwise.summaries._statuses import statuses
+
+PASSED_ON = "tau stratum pool event_values competing_values codes unclosed unit level rng"
+
+
+def _analyse(data: pd.DataFrame, given: SimpleNamespace) -> Analysis:
+    columns = {"time": given.time, "event": given.event}
+    others = {"patient": given.patient, "start": given.start}
+    _columns.column(data, given.patient, "patient", complete=False)
+    patients = Patients.of(data, given.arm, columns, given.stratum, given.where, **others)
+    source = patients.from_dates(given.start, given.day_first)
+    patients.complete(given.incomplete, given.control)
+    rows, (time, event) = patients.data, patients.outcomes
+    options = {name: getattr(given, name) for name in [*PASSED_ON.split(), "replications"]}
+    result = summaries.recurrent(
+        rows, patient=patients.patient, time=time, event=event, **patients.arms, **options
+    )
+    unit, table = result.time_alive._wording.unit, Estimates(patients.labels)
+    clocks = result.first_events + 1
+    table.add_comparison("Mean number of events", result.mean_count, p=True)
+    table.add_comparison(f"Time alive, {unit}", result.time_alive, p=True)
+    table.add_comparison(f"Area under the count, event-{unit}", result.area)
+    table.add_comparison(f"Event-free time over {clocks} clocks, {unit}", result.event_free_time)
+    rates = {
+        "Mean of patients' own rates": result.mean_of_rates,
+        "Rate over all follow-up": result.ratio_of_means,
+        "Rate in a negative binomial model": result.negative_binomial,
+    }
+    notes = [intervals(result.level, len(patients.labels)), *result.notes]
+    for name, rate in rates.items():
+        table.add(name, rate.arms, rate._specs()[0])
+        table.add(" ratio", rate.ratio, ".2f")
+        notes += rate.notes
+    notes.append(
+        f"Every row stops at {result.tau:,g} {unit}, and rates are in "
+        f"{result.ratio_of_means._wording.unit}. In the area, earlier events weigh more. "
+        f"Event-free time adds up the times free of death and of each of the first {clocks - 1} "
+        f"events, so the most is {clocks * result.tau:,g}."
+    )
+
+    kind = statuses(rows, event, given.event_values, given.competing_values, given.codes)
+    marked = {
+        f"{name} ({patients.values_in(event, kind == code)})": kind == code
+        for code, name in enumerate(("Events", "Deaths", "Censored"))
+    }
+    tally = patients.tally(marked, ~rows[patients.patient].duplicated().to_numpy())
+    longest = patients.numbers().max()
+    facts = {
+        "Event": f"From {patients.described(event)}. Fewer is better, unless that comes from dying "
+        "sooner.",
+        "Time": time_fact(source, unit, longest, given.start is not None),
+    }
+    drawn = result.ratio_of_means.replications or result.mean_of_rates.replications
+    resampled = f" Rates are resampled {drawn:,} times." * bool(drawn)
+    methods = (
+        "The mean count allows for censoring, and the dead have no more events. Time alive is the "
+        "area under the Kaplan–Meier curve, and each contrast is with the control. Intervals are "
+        f"widened if the data are thin.{resampled} Censoring is assumed to be unrelated to health."
+    )
+    numbers = [
+        ("Events", result.to_frame()),
+        ("Time alive", result.time_alive.to_frame()),
+        ("Event-free time", result.event_free_time.to_frame()),
+    ]
+    picture = Picture.of(result.plot, "The mean number of events per patient, as time goes on.")
+    findings = Findings(result.sentence, picture, table, notes, methods, numbers)
+    return tally, facts | patients.facts, findings
+
+
+def recurrent(
+    data: pd.DataFrame,
+    *,
+    patient: str,
+    time: str,
+    event: str | None = None,
+    arm: str,
+    control: Hashable,
+    tau: float,
+    event_values: _events.Values = None,
+    competing_values: _events.Values = None,
+    unclosed: str = "refuse",
+    unit: str | None = None,
+    start: str | None = None,
+    day_first: bool | None = None,
+    stratum: Columns = None,
+    pool: bool = False,
+    where: Where = None,
+    incomplete: str = "refuse",
+    level: float = 0.95,
+    replications: int | None = None,
+    rng: _checks.Seed = 0,
+    title: str = "Recurrent events",
+    status: str | None = None,
+    codes: Mapping[Any, str] | None = None,
+) -> Report:
+    """The counts, rates and event-free time of chapter 10, beside survival.
+
+    Parameters
+    ----------
+    data, patient, time, event, tau, event_values, competing_values, unclosed, replications, rng
+        As in `trialwise.summaries.recurrent`.
+    unit, start, day_first
+        As in `survival`.
+    arm, control, stratum, pool, where, incomplete, level, title
+        As in `binary`. If any of a patient's rows is incomplete, all are omitted.
+    status, codes
+        Earlier spellings of `event` and of the values.
+
+    Examples
+    --------
+    >>> from trialwise import reports
+    >>> report = reports.recurrent(
+    ...     reports.template("recurrent"), patient="patient", time="months", event="status",
+    ...     arm="arm", control="control", tau=18,
+    ... )
+    """
+    given = locals() | {"event": _checks.either(event, "event", status, "status"), "status": None}
+    return assemble(recurrent, _analyse, given)

@@ -1,0 +1,54 @@
+"""What a table's names suggest: its kind of outcome, and which column is which."""
+
+import re
+from collections.abc import Hashable
+
+import pandas as pd
+
+from trialwise import _columns, _layout
+from trialwise.reports import _redcap
+
+ARMS = ("trt01p", "trtp", "arm", "treatment", "trt", "group", "allocation")
+USUAL_NAMES = {
+    "arm": ARMS,
+    "treatment": ARMS,
+    "outcome": ("outcome", "events|deaths"),
+    "time": ("aval", "time", "days|weeks|months|years"),
+    "event": ("cnsr", "event", "died|dead|death", "status"),
+    "pattern": ("pattern", "list"),
+}
+
+
+def is_adtte(data: pd.DataFrame) -> bool:
+    """Whether the table is laid out as CDISC's analysis data set for times to an event."""
+    return {"aval", "cnsr"} <= {_columns._folded(name) for name in data.columns}
+
+
+def suggested_column(data: pd.DataFrame, argument: str) -> Hashable:
+    if argument == "patient":
+        return _layout.identifier(data)
+    for pattern in USUAL_NAMES.get(argument, ()):
+        if found := _layout.named(data, re.compile(pattern)):
+            return found[0] if len(found) == 1 else None
+    events = _layout.named(data, _redcap.EVENT) if argument == "arm" else []
+    return events[0] if events and _redcap.arms_in(data[events[0]]).nunique() > 1 else None
+
+
+def suggested_kind(data: pd.DataFrame) -> str | None:
+    def has(argument: str) -> bool:
+        return suggested_column(data, argument) is not None
+
+    if is_adtte(data):
+        return "survival"
+    if has("pattern") and has("treatment"):
+        return "practical"
+    if has("time") and has("event"):
+        repeats = has("patient") and not data[suggested_column(data, "patient")].is_unique
+        statuses = data[suggested_column(data, "event")].dropna().unique()
+        history = repeats and not all(_columns._folded(own) in _columns.FLAGS for own in statuses)
+        return "recurrent" if history and _layout.several_endpoints(data) is None else "survival"
+    if has("outcome"):
+        arm, outcome = (suggested_column(data, argument) for argument in ("arm", "outcome"))
+        tallied = arm is not None and _layout.counts_column(data, arm, [outcome])[1] == "total"
+        return "binary" if tallied or data[outcome].nunique() <= 2 else None
+    return None

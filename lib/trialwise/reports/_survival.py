@@ -1,0 +1,145 @@
+"""The report for a time to an event."""
+
+from collections.abc import Hashable
+from functools import partial
+from types import SimpleNamespace
+from typing import Any
+
+import pandas as pd
+
+from trialwise import _checks, _events, _layout, medians, summaries
+from trialwise._strata import Columns
+from trialwise.reports._estimates import Estimates, if_possible, intervals, verdict
+from trialwise.reports._measured import BOUNDS, add_median_effects
+from trialwise.reports._page import Findings, Picture
+from trialwise.reports._patients import Patients, Where, quoted
+from trialwise.reports._report import Analysis, Report, assemble
+from trialwise.summaries._inputs import NO_UNIT
+from trialwise.summaries._summary import p_text
+
+
+def time_fact(source: str, unit: str, longest: float, dated: bool) -> str:
+    said = "in a unit that is not stated" if unit == NO_UNIT else f"in {unit}"
+    start = f"{said.capitalize()}, {source}" if dated else f"From {source}, {said}"
+    return f"{start}. The longest is {longest:,.6g}."
+
+
+def _endpoint(data: pd.DataFrame) -> list[object]:
+    """What a CDISC file says it holds, if it does."""
+    named = [name for name in _layout.named(data, _layout.ENDPOINTS) if data[name].nunique() == 1]
+    found = [data[name].dropna().iloc[0] for name in named]
+    return sorted(found, key=lambda text: len(str(text)))[-1:]
+
+
+def _analyse(data: pd.DataFrame, given: SimpleNamespace) -> Analysis:
+    wanted = _checks.one_of(given.event_is, "event_is", ("bad", "good")) == "good"
+    columns = {"time": given.time, "event": given.event}
+    patients = Patients.of(data, given.arm, columns, given.stratum, given.where, start=given.start)
+    patients.from_counts(given.count)
+    source = patients.from_dates(given.start, given.day_first)
+    patients.complete(given.incomplete, given.control)
+    rows, labels, (time, event) = patients.data, patients.labels, patients.outcomes
+    shared: dict[str, Any] = {"time": time, "event": event, **patients.arms} | {
+        name: getattr(given, name) for name in ("event_values", "event_is", "unit", "level")
+    }
+    strata: dict[str, Any] = {"stratum": given.stratum, "pool": given.pool}
+    mean = summaries.rmst(rows, **shared, **strata, tau=given.tau)
+    trial, notes = mean._trial, [intervals(mean.level, len(labels)), *mean.notes]
+    words, unit = trial.words, trial.unit
+    horizon, table = f"{mean.tau:,g} {unit}", Estimates(labels)
+    table.add_comparison(f"Mean {words.time} to {horizon}", mean, p=True)
+    numbers = [("Restricted mean", mean.to_frame())]
+    at_horizon = partial(summaries.landmark, rows, **shared, **strata, at=given.tau)
+    if share := if_possible("The share at the horizon", notes, at_horizon):
+        table.add_comparison(f"{words.heading.capitalize()} at {horizon}", share)
+        numbers.append(("At the horizon", share.to_frame()))
+    median = summaries.median_survival(rows, **shared)
+    table.add_comparison(f"Median {words.time}", median, unknown="not reached")
+    numbers.append(("Medians", median.to_frame()))
+
+    times = patients.numbers()
+    arms = [
+        medians.Outcomes.from_sample(times[own], event=trial.event[own], name=str(label))
+        for at, label in enumerate(labels)
+        for own in [patients.codes == at]
+    ]
+    effects = partial(add_median_effects, table, arms, mean.level)
+    numbers += if_possible("The median individual effect", notes, effects) or []
+    table.add("Hazard ratio, all follow-up", mean.hazard_ratio, ".2f")
+    table.add_texts("Log-rank p", {arm: p_text(p) or "none" for arm, p in mean.log_rank_p.items()})
+    numbers.append(("Log-rank test", pd.DataFrame({"p_value": mean.log_rank_p})))
+
+    yes, no = (patients.values_in(event, own) for own in (trial.event, ~trial.event))
+    tally = patients.tally({f"Events ({yes})": trial.event, f"Censored ({no})": ~trial.event})
+    endpoint = _endpoint(rows)
+    about = f" The endpoint is {quoted(endpoint)}." if endpoint else ""
+    names = [event] if given.event_values is None else rows[event][trial.event].head(1).to_list()
+    _events.doubt_if_wanted([*endpoint, *names], given.event_is)
+    facts = {
+        "Event": f"From {patients.described(event)}.{about} It is a {given.event_is} "
+        f"event, so a {'shorter' if wanted else 'longer'} time is better.",
+        "Time": time_fact(source, unit, times.max(), given.start is not None),
+    }
+    adjusted = " The curves, medians and bounds do not use the strata." * bool(mean.adjusted_for)
+    methods = (
+        "The mean to the horizon is the area under the Kaplan–Meier curve, and each contrast is "
+        "with the control. Intervals use Greenwood's variance, and are widened if events or "
+        "patients are few. The bounds are the sharp ones that Mullahy describes, and the ratio is "
+        f"from Cox's model.{adjusted} Censoring is assumed to be unrelated to health."
+    )
+    caption = (
+        "Kaplan–Meier curves, with a confidence band at each time and the numbers at risk. Ticks "
+        "mark censored patients, and τ is the horizon."
+    )
+    picture = Picture.of(partial(mean.plot, bands=True), caption)
+    favoured = verdict(mean.difference, patients.control, "lower" if wanted else "higher")
+    notes += [*median.notes, BOUNDS]
+    findings = Findings(f"{mean.sentence} {favoured}", picture, table, notes, methods, numbers)
+    return tally, facts | patients.facts, findings
+
+
+def survival(
+    data: pd.DataFrame,
+    *,
+    time: str,
+    event: str,
+    arm: str,
+    control: Hashable,
+    tau: float,
+    event_values: _events.Values = None,
+    event_is: str = "bad",
+    unit: str | None = None,
+    start: str | None = None,
+    day_first: bool | None = None,
+    count: str | None = None,
+    stratum: Columns = None,
+    pool: bool = False,
+    where: Where = None,
+    incomplete: str = "refuse",
+    level: float = 0.95,
+    title: str = "A time to an event",
+) -> Report:
+    """The restricted mean, landmark and median of chapter 9, and the bounds of chapter 5.
+
+    Parameters
+    ----------
+    time, event, tau, event_values, event_is, unit
+        As in `trialwise.summaries.rmst`. For a CDISC file, give ``time="AVAL", event="CNSR",
+        event_values=0``, and choose the endpoint with `where`.
+    start
+        If `time` is the date on which follow-up ended, the column of dates on which it began. The
+        time is their difference in days, so the same date twice is 0.
+    day_first
+        Whether 01/02/2024 is in February. It is needed unless some date shows which.
+    data, arm, control, count, stratum, pool, where, incomplete, level, title
+        As in `binary`. The medians and the bounds do not use the strata.
+
+    Examples
+    --------
+    >>> from trialwise import reports
+    >>> data = reports.template("survival")
+    >>> report = reports.survival(
+    ...     data, time="months", event="event", arm="arm", control="control", tau=18
+    ... )
+    """
+    return assemble(survival, _analyse, locals())

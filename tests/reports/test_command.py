@@ -1,0 +1,98 @@
+import inspect
+import io
+import shlex
+import shutil
+
+import pytest
+
+from trialwise import cli, read_table, reports
+from trialwise._report_options import ANALYSIS, KINDS, READING
+from trialwise.reports._templates import template_path
+
+OPTIONS = {
+    "binary": "--control control",
+    "measured": "--control control --outcome pain --better lower",
+    "ordinal": "--control control --order dead 'in hospital' 'at home'",
+    "survival": "--control control --tau 18",
+    "recurrent": "--control control --tau 18",
+    "practical": "",
+}
+
+
+@pytest.fixture
+def run(tmp_path, monkeypatch, capsys):
+    monkeypatch.chdir(tmp_path)
+
+    def run(kind, options, typed=None):
+        if kind:
+            shutil.copy(template_path(kind), "trial.csv")
+        monkeypatch.setattr("sys.stdin", terminal := io.StringIO(typed))
+        terminal.isatty = lambda: typed is not None
+        status = cli.main(["report", "trial.csv", *shlex.split(options)])
+        return status, *capsys.readouterr()
+
+    return run
+
+
+@pytest.mark.parametrize("kind", KINDS)
+def test_it_saves_the_report_that_its_code_gives(run, kind, tmp_path):
+    status, printed, _ = run(kind, OPTIONS[kind])
+    exec(printed[printed.index("from trialwise import") :], again := {})
+    assert status == 0 and f"reports.{kind}(" in printed
+    assert (tmp_path / "trial-report.html").read_text("utf-8") == again["report"].to_html()
+
+
+def test_every_argument_has_an_option():
+    earlier = {"data", "path", "status", "codes", "rng"}
+    taken = {
+        name for kind in KINDS for name in inspect.signature(getattr(reports, kind)).parameters
+    }
+    assert taken - earlier == set(ANALYSIS)
+    assert set(inspect.signature(read_table).parameters) - earlier == set(READING)
+
+
+def test_a_script_is_told_what_to_add(run, tmp_path):
+    status, _, said = run("adtte", "")
+    assert status == 2 and "--control  Control arm: Placebo, Study drug" in said and "--tau" in said
+    assert '--where "PARAMCD=OS"' in run("adtte", "--control placebo --tau 24")[2]
+    dated = "--time 'last seen' --start randomised --control 'usual care' --tau 730"
+    assert "--day-first if the day comes first, or --no-day-first" in run("export", dated)[2]
+    assert "--incomplete 'omit'" in run("export", f"{dated} --day-first")[2]
+    assert "with --event-values." in run("export", f"{dated} --day-first --incomplete omit")[2]
+    assert "has no --tau" in run("binary", "--outcome outcome --control control --tau 3")[2]
+    assert not list(tmp_path.glob("*.html"))
+
+
+def test_a_caution_names_an_option_that_works(run):
+    pain = "--control 'usual care' --outcome pain --better lower --incomplete omit"
+    assert '--missing "Pain=999"' in " ".join(run("export", pain)[1].split())
+    assert "leaves out 4 patients" in run("export", f"{pain} --missing Pain=999")[1]
+
+
+def test_a_person_is_asked(run):
+    _, asked, questions = run("adtte", "", typed="z\nb\na\na\nsoon\n24\n")
+    assert "Which PARAMCD\n  a) OS\n  b) PFS" in questions
+    assert asked == run("adtte", "--where PARAMCD=PFS --control Placebo --tau 24")[1]
+    assert "Events (CNSR = 0)" in asked
+    assert run("adtte", "", typed="a\n")[0] == 2
+
+
+def test_nothing_is_replaced_unasked(run, tmp_path):
+    for _ in range(2):
+        run("measured", OPTIONS["measured"])
+    assert {path.name for path in tmp_path.glob("*.html")} == {
+        "trial-report.html",
+        "trial-report-2.html",
+    }
+    assert "--overwrite" in run("measured", f"{OPTIONS['measured']} --out trial-report.html")[2]
+    assert "own file" in run("measured", f"{OPTIONS['measured']} --out trial.csv --overwrite")[2]
+    assert run("measured", f"{OPTIONS['measured']} --out numbers.csv")[0] == 0
+    assert list(read_table("numbers.csv")) == ["section", "row", "column", "value"]
+
+
+def test_a_label_cannot_drive_the_terminal(run, tmp_path):
+    (tmp_path / "trial.csv").write_text(
+        template_path("binary").read_text().replace("new", "\x1b[2J")
+    )
+    for options in ("", "--control control"):
+        assert "\x1b" not in "".join(run(None, options)[1:])
