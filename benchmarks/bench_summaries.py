@@ -64,7 +64,7 @@ def analyses(n: int) -> dict[str, Callable[[], object]]:
         ),
         "medians": call("median_survival", patients, **survival),
         "landmark": call("landmark", patients, **survival, at=3),
-        "recurrent events": call("recurrent", rows, **history, status="status", tau=4, rng=0),
+        "recurrent events": call("recurrent", rows, **history, event="status", tau=4, rng=0),
         "time in state": call(
             "time_in_state",
             states,
