@@ -9,7 +9,8 @@ from numpy.typing import ArrayLike, NDArray
 
 from trialwise._arrays import Floats, Integers
 from trialwise._errors import InputError, doubt
-from trialwise._origin import ROW, Undecided, origin
+from trialwise._origin import ROW, Undecided, origin, value_labels
+from trialwise._results import and_more
 
 YES, NO = ("1", "1.0", "yes", "y", "true"), ("0", "0.0", "no", "n", "false")
 FLAGS = dict.fromkeys(YES, True) | dict.fromkeys(NO, False)
@@ -32,6 +33,11 @@ def same_label(label: object, wanted: object) -> bool:
     return bool(label == wanted) or _folded(label) == _folded(wanted)
 
 
+def as_typed(cell: object) -> str:
+    """A code as someone would type it: 2, though a column with gaps holds it as 2.0."""
+    return str(cell).removesuffix(".0")
+
+
 def _same_number(label: object, wanted: object) -> bool:
     try:
         return float(str(label)) == float(str(wanted))
@@ -43,7 +49,7 @@ def matching(values: pd.Series, labels: Sequence[Hashable], wanted: object) -> l
     """Which of a column's `labels` someone means by `wanted`. A code stands for its value label."""
     if wanted is pd.NA:
         return []
-    pairs = origin(values).value_labels.get(str(values.name), [])
+    pairs = value_labels(values)
     aliases = [text for code, text in pairs if _same_number(code, wanted) or code == wanted]
     aliases += [code for code, text in pairs if same_label(text, wanted)]
     aliases.append(f"{wanted} 00:00:00")  # A date.
@@ -61,7 +67,7 @@ def refuse_rows(values: pd.Series, bad: ArrayLike, problem: str) -> None:
             where = f"{'record' if values.index.name == RECORD else 'row'} {row}"
             where += "" if values.index.is_unique else f" at position {at}"
             shown.append(where if pd.isna(cell) is True else f"{where} ({cell!r})")
-        more = f" and {len(places) - MOST_SHOWN:,} more" if len(places) > MOST_SHOWN else ""
+        more = and_more(len(places), MOST_SHOWN)
         raise InputError(f"Column {values.name!r}, {', '.join(shown)}{more}: {problem}")
 
 
@@ -111,7 +117,7 @@ def column(data: object, name: Hashable, argument: str, *, complete: bool = True
             f"{argument}={name!r} matches {len(twins)} columns of the file. Give one of {twins}."
         )
     if not matches:
-        more = f" and {len(labels) - 60:,} more" if len(labels) > 60 else ""
+        more = and_more(len(labels), 60)
         raise InputError(
             f"{argument}={name!r} is not a column. The columns are {labels[:60]}{more}."
         )
@@ -178,7 +184,7 @@ def if_missing(name: Hashable, value: object) -> str:
 
 def _codes(values: pd.Series) -> pd.Series:
     """A labelled column as the numbers that the file holds."""
-    pairs = origin(values).value_labels.get(str(values.name), [])
+    pairs = value_labels(values)
     if values.dtype == "category":
         known = {text: code for code, text in pairs}
         values = values.astype(object).map(lambda cell: known.get(cell, cell))
@@ -225,6 +231,10 @@ def patients(data: object, name: Hashable, argument: str) -> Floats:
     problem = "this must be a whole number of patients."
     refuse_rows(column(data, name, argument), counts % 1 != 0, problem)
     return counts
+
+
+def all_flags(cells: Iterable[object]) -> bool:
+    return all(_folded(cell) in FLAGS for cell in cells)
 
 
 def flags(

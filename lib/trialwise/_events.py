@@ -11,7 +11,7 @@ from numpy.typing import NDArray
 from trialwise import _checks, _columns
 from trialwise._arrays import Floats
 from trialwise._errors import InputError, doubt
-from trialwise._origin import origin, variable_label
+from trialwise._origin import value_labels, variable_label
 
 Values: TypeAlias = Hashable | Iterable[Hashable]
 
@@ -65,9 +65,9 @@ def among(values: pd.Series, wanted: Values, argument: str) -> NDArray[np.bool_]
     _columns.refuse_missing(values, _columns.blank(values))
     codes, distinct = pd.factorize(values)
     found, given = distinct.to_list(), as_list(wanted, argument)
-    declared = [text for _, text in origin(values).value_labels.get(str(values.name), [])]
+    declared = [text for _, text in value_labels(values)]
     declared += values.cat.categories.to_list() if values.dtype == "category" else []
-    if all(_columns._folded(cell) in _columns.FLAGS for cell in (*found, *given)):
+    if _columns.all_flags((*found, *given)):
         meant = {_columns.FLAGS[_columns._folded(item)] for item in given}
         return np.array([_columns.FLAGS[_columns._folded(cell)] in meant for cell in found])[codes]
     hit, absent = np.zeros(len(found), dtype=bool), []
@@ -164,8 +164,12 @@ def numbers_or_events(
     first = values.iloc[0]
     if not isinstance(first, str) or re.search(r"\d", first):
         return _columns.numbers(data, name, argument)
-    plain = all(_columns._folded(cell) in _columns.FLAGS for cell in values.unique())
+    plain = _columns.all_flags(values.unique())
     return happened(data, name, argument, None if plain else event_values).astype(float)
+
+
+def is_good(event_is: object) -> bool:
+    return _checks.one_of(event_is, "event_is", ("bad", "good")) == "good"
 
 
 def event_is(given: object, released: object = "bad") -> str:
@@ -177,6 +181,6 @@ def event_is(given: object, released: object = "bad") -> str:
         )
     if given is None:
         return str(released)
-    if _checks.one_of(given, "event_is", ("bad", "good")) == "bad" and released == "good":
+    if not is_good(given) and released == "good":
         raise InputError("event_is='bad' and event='good' disagree. Give only event_is.")
     return str(given)

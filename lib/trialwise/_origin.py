@@ -8,6 +8,8 @@ from typing import Any
 
 import pandas as pd
 
+from trialwise._errors import doubt
+
 KEY = "trialwise"
 ROW = "row"
 MOST_CELLS_DIGESTED = 500_000
@@ -38,6 +40,10 @@ class Origin:
     remarks: dict[str, str] = field(default_factory=dict)
     digest: str = ""
 
+    def doubt(self, message: str) -> None:
+        """Warn now, and keep the caution for any report on the table."""
+        self.cautions.append(doubt(message))
+
     def attach(self, data: pd.DataFrame) -> None:
         # As text, since pandas copies `attrs` at every step and writes it to Parquet as JSON.
         self.digest = digest(data)
@@ -61,6 +67,10 @@ def origin(data: pd.DataFrame | pd.Series) -> Origin:
 def variable_label(data: pd.DataFrame | pd.Series, name: Hashable) -> str:
     labels = data.attrs.get("labels")
     return str(labels.get(name) or "") if isinstance(labels, dict) else ""
+
+
+def value_labels(values: pd.Series) -> list[tuple[Any, str]]:
+    return origin(values).value_labels.get(str(values.name), [])
 
 
 def digest(data: pd.DataFrame) -> str:

@@ -110,5 +110,10 @@ def names_of(labels: Iterable[object]) -> str:
     return listed(names[:MOST_NAMED] + more if more else names)
 
 
+def and_more(total: int, shown: int) -> str:
+    """What follows a list that was cut short, if it was."""
+    return f" and {total - shown:,} more" if total > shown else ""
+
+
 def counted(n: int, noun: str) -> str:
     return f"{n:,} {noun}{'' if n == 1 else 's'}"

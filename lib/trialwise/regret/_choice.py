@@ -8,7 +8,7 @@ from typing import ClassVar
 
 import pandas as pd
 
-from trialwise import _checks
+from trialwise import _events
 from trialwise._results import Result, listed
 from trialwise.regret import _inputs
 from trialwise.regret._critical import critical_value
@@ -143,7 +143,7 @@ def choose(
     n, events, names = _inputs.control_first(n, events, "events", names, control)
     sizes = _inputs.arm_sizes(n, rule)
     counts = given = _inputs.event_counts(events, sizes)
-    if _checks.one_of(event_is, "event_is", ("bad", "good")) == "good":
+    if _events.is_good(event_is):
         counts = tuple(size - count for size, count in zip(sizes, given, strict=True))
     labels = _inputs.arm_names(names, len(sizes))
 

@@ -45,7 +45,7 @@ def checked_arms(
             doubt(f"{twin!r} and {label!r} were taken as two arms. Check that they are not one.")
     if not all(isinstance(label, int | float) and not isinstance(label, bool) for label in labels):
         return data, labels[0]
-    names = [f"arm {str(label).removesuffix('.0')}" for label in labels]
+    names = [f"arm {_columns.as_typed(label)}" for label in labels]
     everyone = np.full(len(data), -1)
     everyone[present] = codes
     renamed = data.copy()

@@ -15,6 +15,7 @@ import pandas as pd
 from trialwise import reports
 from trialwise._errors import InputError, TrialWarning
 from trialwise._report_options import ANALYSIS, READING, flag
+from trialwise._results import and_more
 from trialwise.reports._page import printable
 from trialwise.reports._questions import KINDS, NUMBER, ONE, Interview, Question
 from trialwise.reports._suggestions import suggested_kind
@@ -83,7 +84,7 @@ def _lacking(questions: list[Question], kind: str = "") -> InputError:
     lines = [f"The {kind} report needs these. For another, give --kind." if kind else "Give this."]
     for question in questions:
         texts = [text for text, _ in question.options]
-        more = f" and {len(texts) - MOST_LISTED:,} more" if len(texts) > MOST_LISTED else ""
+        more = and_more(len(texts), MOST_LISTED)
         found = f": {', '.join(texts[:MOST_LISTED])}{more}" if texts else ""
         lines.append(f"  {flag(question.name)}  {question.label}{found}")
     return InputError("\n".join(lines))

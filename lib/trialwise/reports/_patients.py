@@ -12,7 +12,7 @@ from trialwise import _checks, _columns, _events, _layout
 from trialwise._arrays import Floats
 from trialwise._errors import InputError, doubt
 from trialwise._origin import origin, variable_label
-from trialwise._results import counted, listed, names_of
+from trialwise._results import and_more, counted, listed, names_of
 from trialwise._strata import Columns, column_names
 from trialwise.reports import _counts, _dates, _redcap
 from trialwise.reports._arms import checked_arms, refuse_totals
@@ -30,11 +30,9 @@ OMIT = (
 
 
 def quoted(values: Sequence[object]) -> str:
-    return names_of(f"“{value}”" if isinstance(value, str) else _number(value) for value in values)
-
-
-def _number(value: object) -> str:
-    return str(value).removesuffix(".0")
+    return names_of(
+        f"“{value}”" if isinstance(value, str) else _columns.as_typed(value) for value in values
+    )
 
 
 @dataclass
@@ -232,8 +230,8 @@ class Patients:
     def values_in(self, name: Hashable, rows: Any) -> str:
         """A heading that shows the coding, such as ``CNSR = 0``."""
         found = _columns.column(self.data, name, "")[rows].drop_duplicates().to_list()
-        texts = sorted(map(_number, found))
-        shown = ", ".join(texts[:4]) + (f" and {len(texts) - 4:,} more" if len(texts) > 4 else "")
+        texts = sorted(map(_columns.as_typed, found))
+        shown = ", ".join(texts[:4]) + and_more(len(texts), 4)
         return f"{name} = {shown}" if texts else "none"
 
     def tally(self, columns: Mapping[str, Any], patients: Any = None) -> Table:

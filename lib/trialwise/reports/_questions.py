@@ -84,7 +84,7 @@ class Interview:
         self, name: str, label: str, style: str, cells: pd.Series | None, **more: Any
     ) -> Question:
         found = [] if cells is None else cells.dropna().drop_duplicates().to_list()[:MOST_OPTIONS]
-        options = sorted(((str(value).removesuffix(".0"), value) for value in found), key=_natural)
+        options = sorted(((_columns.as_typed(value), value) for value in found), key=_natural)
         about = None if cells is None else cells.name
         return Question(name, label, style, tuple(options), about=about, **more)
 
@@ -121,9 +121,7 @@ class Interview:
     def _event_values(self, argument: str) -> Iterator[Question]:
         cells = self._cells(argument)
         if cells is not None and not self.answers.get("total"):
-            plain = all(
-                _columns._folded(cell) in _columns.FLAGS for cell in cells.dropna().unique()
-            )
+            plain = _columns.all_flags(cells.dropna().unique())
             if not plain or _events.suggests_censoring(
                 self.data, cells.name, timed=argument == "event"
             ):

@@ -45,7 +45,7 @@ def suggested_kind(data: pd.DataFrame) -> str | None:
     if has("time") and has("event"):
         repeats = has("patient") and not data[suggested_column(data, "patient")].is_unique
         statuses = data[suggested_column(data, "event")].dropna().unique()
-        history = repeats and not all(_columns._folded(own) in _columns.FLAGS for own in statuses)
+        history = repeats and not _columns.all_flags(statuses)
         return "recurrent" if history and _layout.several_endpoints(data) is None else "survival"
     if has("outcome"):
         arm, outcome = (suggested_column(data, argument) for argument in ("arm", "outcome"))

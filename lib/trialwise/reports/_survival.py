@@ -7,7 +7,7 @@ from typing import Any
 
 import pandas as pd
 
-from trialwise import _checks, _events, _layout, medians, summaries
+from trialwise import _events, _layout, medians, summaries
 from trialwise._strata import Columns
 from trialwise.reports._estimates import Estimates, if_possible, intervals, verdict
 from trialwise.reports._measured import BOUNDS, add_median_effects
@@ -32,7 +32,7 @@ def _endpoint(data: pd.DataFrame) -> list[object]:
 
 
 def _analyse(data: pd.DataFrame, given: SimpleNamespace) -> Analysis:
-    wanted = _checks.one_of(given.event_is, "event_is", ("bad", "good")) == "good"
+    wanted = _events.is_good(given.event_is)
     columns = {"time": given.time, "event": given.event}
     patients = Patients.of(data, given.arm, columns, given.stratum, given.where, start=given.start)
     patients.from_counts(given.count)

@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import pandas as pd
 
-from trialwise import _checks, _columns, _events, _layout
+from trialwise import _columns, _events, _layout
 
 DEATH = re.compile(r"(?<![a-z])(died|dead|deaths?|deceased|mortality)(?![a-z])")
 
@@ -57,6 +57,6 @@ def event_words(
     event_is: object, data: pd.DataFrame, column: Hashable, event_values: _events.Values
 ) -> EventWords:
     """Only an event that is named as death is spoken of as survival."""
-    if event_is is not None and _checks.one_of(event_is, "event_is", ("bad", "good")) == "good":
+    if event_is is not None and _events.is_good(event_is):
         return GOOD
     return SURVIVAL if is_death(data, column, event_values) else UNSAID if event_is is None else BAD

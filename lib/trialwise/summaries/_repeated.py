@@ -214,7 +214,7 @@ def mean_curve(
     direction = "Higher is better if the outcome is a good one, and lower if it is a bad one."
     binary = _checks.either(event_values, "event_values", response, "response") is not None
     if event_is is not None:
-        side = "higher" if _events.event_is(event_is) == "good" else "lower"
+        side = "higher" if _events.is_good(event_is) else "lower"
         better = _checks.either(better, "better", side, "event_is")
     if better is not None:
         direction = f"{_checks.one_of(better, 'better', ('higher', 'lower')).title()} is better."

@@ -5,7 +5,6 @@ from dataclasses import dataclass, field
 import numpy as np
 import pandas as pd
 
-from trialwise._errors import doubt
 from trialwise._origin import Origin
 from trialwise.tables._cells import Column, compact, shown_marks, without_codes
 from trialwise.tables._header import no_data
@@ -31,8 +30,8 @@ def with_empty_columns(
 ) -> dict[str, pd.Series]:
     """The columns by name, with those that have only a name unless they would fill the memory."""
     if len(cells) < len(names) and too_sparse(len(index), len(names), filled):
-        origin.cautions.append(
-            doubt(f"{len(names) - len(cells):,} columns have a name and no data, and are left out.")
+        origin.doubt(
+            f"{len(names) - len(cells):,} columns have a name and no data, and are left out."
         )
         names = {at: name for at, name in names.items() if at in cells}
     values = {

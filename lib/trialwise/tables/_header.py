@@ -4,7 +4,7 @@ from collections import Counter
 from collections.abc import Mapping
 
 from trialwise import _checks
-from trialwise._errors import InputError, doubt
+from trialwise._errors import InputError
 from trialwise._origin import Origin
 from trialwise.tables._cells import is_number
 from trialwise.tables._missing import Missing
@@ -46,11 +46,9 @@ def find_header(rows: Rows, header_row: int | None, origin: Origin) -> int:
     if header_row is None:
         header_row = _first_wide_row(rows)
         if above := [n for n, row in rows.items() if n < header_row and filled(row) > 1]:
-            origin.cautions.append(
-                doubt(
-                    f"Row {header_row} was taken as the header, and row {above[-1]} as a title. "
-                    "If that is wrong, give header_row=."
-                )
+            origin.doubt(
+                f"Row {header_row} was taken as the header, and row {above[-1]} as a title. "
+                "If that is wrong, give header_row=."
             )
     elif _checks.whole_number(header_row, "header_row", 1) not in rows:
         raise InputError(
@@ -85,11 +83,9 @@ def doubt_first_row(rows: Rows, header_row: int, missing: Missing, origin: Origi
         all(at < len(row) and is_number(row[at]) for row in later) for at in words
     )
     if above_numbers and _is_names(first, later):
-        origin.cautions.append(
-            doubt(
-                f"Row {numbers[0]} looks like names or units, and was read as data. Remove it, or "
-                "if it is the real header give header_row=."
-            )
+        origin.doubt(
+            f"Row {numbers[0]} looks like names or units, and was read as data. Remove it, or "
+            "if it is the real header give header_row=."
         )
 
 

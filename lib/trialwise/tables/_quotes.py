@@ -10,7 +10,7 @@ from functools import cached_property
 
 import numpy as np
 
-from trialwise._errors import InputError, doubt
+from trialwise._errors import InputError
 from trialwise._origin import Origin
 from trialwise._results import names_of
 from trialwise.tables._cells import is_number
@@ -193,19 +193,15 @@ def mended(content: bytes, start: int, separator: bytes, origin: Origin) -> byte
         copied = end
     if rows:
         more = " and later ones" * (len(quotes.stray) > len(rows))
-        origin.cautions.append(
-            doubt(
-                f"Stray quotation marks in row {', '.join(map(str, dict.fromkeys(rows)))}{more} "
-                "were read as text, so that no row is lost. If they are ditto marks in a column "
-                "that you need, write out the values."
-            )
+        origin.doubt(
+            f"Stray quotation marks in row {', '.join(map(str, dict.fromkeys(rows)))}{more} "
+            "were read as text, so that no row is lost. If they are ditto marks in a column "
+            "that you need, write out the values."
         )
     if quotes.doubtful:
         lines = names_of(content.count(b"\n", 0, at) + 1 for at in sorted({*quotes.doubtful})[:6])
-        origin.cautions.append(
-            doubt(
-                f"A quoted cell that starts on line {lines} runs on over lines that look like "
-                "rows. It was read as one cell. If they are rows, remove the quotation marks."
-            )
+        origin.doubt(
+            f"A quoted cell that starts on line {lines} runs on over lines that look like "
+            "rows. It was read as one cell. If they are rows, remove the quotation marks."
         )
     return bytes(result) + content[copied:] if copied else content

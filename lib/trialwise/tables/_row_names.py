@@ -3,7 +3,6 @@
 import itertools
 import re
 
-from trialwise._errors import doubt
 from trialwise._origin import Origin
 
 NAMED_AS_IDENTIFIER = re.compile(
@@ -39,10 +38,8 @@ def has_row_names(
         likely, doubtful = counted or not last_is_empty, last_is_empty and _rising(first)
     if doubtful:
         taken = "a row name, as R writes" if likely else f"column {header[0]!r}"
-        origin.cautions.append(
-            doubt(
-                "Every row has one cell more than the header, and the last is empty. The first "
-                f"was taken as {taken}. If that is wrong, give row_names={not likely}."
-            )
+        origin.doubt(
+            "Every row has one cell more than the header, and the last is empty. The first "
+            f"was taken as {taken}. If that is wrong, give row_names={not likely}."
         )
     return likely

@@ -9,7 +9,7 @@ import re
 from collections import Counter
 from collections.abc import Iterable, Iterator
 
-from trialwise._errors import InputError, doubt
+from trialwise._errors import InputError
 from trialwise._origin import Origin
 from trialwise.tables._cells import is_number, tidy
 from trialwise.tables._header import FIRST_ROWS, Rows, filled
@@ -58,11 +58,9 @@ def _as_windows(content: bytes, first_odd_byte: int, origin: Origin) -> str:
         raise InputError(f"Line {line} is in an encoding that is not known: {remedy}.") from None
     before, after = text[max(0, first_odd_byte - 12) : first_odd_byte], text[first_odd_byte:][:12]
     example = before.rpartition("\n")[2] + after.partition("\n")[0].strip()
-    origin.cautions.append(
-        doubt(
-            f"The file is not UTF-8, so it was read as Western European (cp1252). Line {line} then "
-            f"has {example!r}. If that looks wrong, {remedy}."
-        )
+    origin.doubt(
+        f"The file is not UTF-8, so it was read as Western European (cp1252). Line {line} then "
+        f"has {example!r}. If that looks wrong, {remedy}."
     )
     return text
 

@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from trialwise._errors import InputError, doubt
+from trialwise._errors import InputError
 from trialwise._origin import ROW, Origin
 from trialwise._progress import progress
 from trialwise._results import names_of
@@ -96,7 +96,7 @@ def _table_rows(sparse: Sparse, named: set[int], header_row: int, origin: Origin
             f"Something in cell {where}, far outside the table, stretches the sheet past the "
             f"limit of {MOST_CELLS:,} cells. Clear it, and save the workbook again."
         )
-    origin.cautions.append(doubt(f"Cell {where} is far outside the table, and is left out."))
+    origin.doubt(f"Cell {where} is far outside the table, and is left out.")
     return numbers[numbers < first]
 
 
@@ -145,11 +145,9 @@ def read_workbook(content: bytes, form: str, options: Options, origin: Origin) -
         columns[at].iloc[index.searchsorted(own)] = cells
     _note_merged(layout, names, columns, origin)
     if len(hidden := index.intersection(pd.Index(layout.hidden_rows))):
-        origin.cautions.append(
-            doubt(
-                f"The sheet hides row {names_of(hidden)}, perhaps by a filter. Hidden rows were "
-                "read like the rest. Delete any that do not belong."
-            )
+        origin.doubt(
+            f"The sheet hides row {names_of(hidden)}, perhaps by a filter. Hidden rows were "
+            "read like the rest. Delete any that do not belong."
         )
     _header.doubt_first_row(rows, number, options.missing.usual, origin)
     cells_by_name = with_empty_columns(names, columns, index, filled, origin)
