@@ -47,14 +47,26 @@ class Allocations(Result):
         return self.allocations[regrets.index(min(regrets))]
 
     def to_frame(self) -> pd.DataFrame:
-        """One row an allocation: arm sizes, maximum regret, and its error if it was simulated."""
+        """One row an allocation.
+
+        Returns
+        -------
+        pandas.DataFrame
+            Arm sizes, maximum regret, and its error if it was simulated.
+        """
         rows = [(_as_ratio(result.n), result.regret, result.mcse) for result in self.results]
         index = pd.Index(map(_as_ratio, self.allocations), name="allocation")
         frame = pd.DataFrame(rows, index=index, columns=["patients", "max_regret", "mcse"])
         return frame.dropna(axis="columns", how="all")
 
     def plot(self, ax: Axes | None = None) -> Axes:
-        """Draw a bar for each allocation, and return the axes."""
+        """Draw a bar for each allocation.
+
+        Returns
+        -------
+        matplotlib.axes.Axes
+            The axes drawn on.
+        """
         from trialwise.regret._plots import plot_allocations
 
         return plot_allocations(self, ax)
@@ -76,7 +88,7 @@ def compare_allocations(
     risk_range: _inputs.RangeArgument = None,
     rng: _checks.Seed = 0,
 ) -> Allocations:
-    """Compare ways of dividing a fixed number of patients, by their maximum regret.
+    r"""Compare ways of dividing a fixed number of patients, by their maximum regret.
 
     Parameters
     ----------
@@ -87,6 +99,34 @@ def compare_allocations(
         Ratios of arm sizes in whole numbers, control first, all for the same number of arms.
     rule, risk_range, rng
         As in `max_regret`.
+
+    Returns
+    -------
+    Allocations
+        ``best`` is the ratio with the lowest maximum regret, and ``results`` holds a `MaxRegret`
+        for each of ``allocations``.
+
+    Notes
+    -----
+    A ratio :math:`a_0 : a_1 : \ldots` divides :math:`N` patients so that each new treatment
+    :math:`t` has
+
+    .. math:: n_t = \left\lfloor \frac{N a_t}{\sum_s a_s} \right\rfloor
+
+    and the control has the rest. Each design goes to `max_regret`. Only the ratios given are
+    compared, and the first of them wins a tie. With more than two arms each maximum comes from a
+    search, so the ranking is not proved.
+
+    Assumes what `max_regret` does: independent binomial arms of exactly these sizes, later patients
+    like those in the trial, and that everyone follows the rule.
+
+    Taught in :doc:`chapter 2 </book/near-optimality/02-many-arms>`.
+
+    References
+    ----------
+    Manski CF, Tetenov A (2020). Statistical decision properties of imprecise trials assessing
+    COVID-19 drugs. *Institute for Policy Research, Northwestern University*, Working Paper
+    WP-20-25.
 
     Examples
     --------

@@ -44,7 +44,13 @@ class RegretBounds(Result):
         return min(self.pairwise, self.joint)
 
     def to_frame(self) -> pd.DataFrame:
-        """One row a bound."""
+        """One row a bound.
+
+        Returns
+        -------
+        pandas.DataFrame
+            The column ``bound``, for ``pairwise`` and ``joint``.
+        """
         return pd.DataFrame({"bound": {"pairwise": self.pairwise, "joint": self.joint}})
 
     def _sentence(self) -> str:
@@ -60,7 +66,7 @@ def _constants(arms: int) -> dict[str, float]:
 
 
 def large_deviation_bounds(n: Iterable[int], outcome_range: float = 1) -> RegretBounds:
-    """Upper bounds on the maximum regret of empirical success, for any bounded outcome.
+    r"""Upper bounds on the maximum regret of empirical success, for any bounded outcome.
 
     Parameters
     ----------
@@ -68,6 +74,36 @@ def large_deviation_bounds(n: Iterable[int], outcome_range: float = 1) -> Regret
         Patients in each arm. With unequal arms the smallest is used, which errs on the safe side.
     outcome_range
         The best possible outcome minus the worst. The bounds are in the same units.
+
+    Returns
+    -------
+    RegretBounds
+        ``upper_bound`` is the smaller of the two bounds, ``pairwise`` and ``joint``, and
+        ``tighter`` names it.
+
+    Notes
+    -----
+    For :math:`L` arms of at least :math:`n` patients, and an outcome whose range is :math:`V`,
+    regret is at most each of
+
+    .. math:: \text{pairwise: } \frac{V (L - 1)}{\sqrt{2 e n}},
+
+    .. math:: \text{joint: } V \sqrt{\frac{\ln L}{n}}.
+
+    The first adds up Hoeffding's inequality over the rivals to the best arm, and is the smaller for
+    two or three arms. The second deals with all the rivals at once. Both hold at every trial size,
+    but can be far above the true maximum. For a yes-or-no outcome, use `max_regret`.
+
+    Assumes independent patients in randomised arms of fixed sizes, later patients like those in the
+    trial, and an outcome that cannot leave its range. Nothing else is assumed about its
+    distribution.
+
+    Taught in :doc:`chapter 3 </book/near-optimality/03-side-effects-and-subgroups>`.
+
+    References
+    ----------
+    Manski CF, Tetenov A (2016). Sufficient trial size to inform clinical practice. *Proceedings of
+    the National Academy of Sciences* 113, 10518–10523.
 
     Examples
     --------
@@ -89,9 +125,7 @@ def large_deviation_bounds(n: Iterable[int], outcome_range: float = 1) -> Regret
 def large_deviation_sample_size(
     epsilon: float, arms: int = 2, outcome_range: float = 1
 ) -> dict[str, int]:
-    """The patients per arm at which each of `large_deviation_bounds` falls to epsilon.
-
-    Either number is enough, so use the smaller.
+    r"""The patients per arm at which each of `large_deviation_bounds` falls to epsilon.
 
     Parameters
     ----------
@@ -101,6 +135,34 @@ def large_deviation_sample_size(
         The number of arms, all of one size.
     outcome_range
         The best possible outcome minus the worst.
+
+    Returns
+    -------
+    dict
+        Patients per arm under the keys ``"pairwise"`` and ``"joint"``. Either number is enough, so
+        use the smaller.
+
+    Notes
+    -----
+    For :math:`L` equal arms, an outcome whose range is :math:`V` and a target :math:`\varepsilon`,
+    solving each bound for the size of an arm gives
+
+    .. math:: \text{pairwise: } \left\lceil \frac{(L - 1)^2 V^2}{2 e \varepsilon^2} \right\rceil,
+
+    .. math:: \text{joint: } \left\lceil \frac{V^2 \ln L}{\varepsilon^2} \right\rceil.
+
+    These sizes are sufficient, not necessary. For a yes-or-no outcome, `sample_size` finds a much
+    smaller trial.
+
+    Assumes that empirical success is followed, with independent patients in randomised arms, later
+    patients like those in the trial, and an outcome that cannot leave its range.
+
+    Taught in :doc:`chapter 3 </book/near-optimality/03-side-effects-and-subgroups>`.
+
+    References
+    ----------
+    Manski CF, Tetenov A (2016). Sufficient trial size to inform clinical practice. *Proceedings of
+    the National Academy of Sciences* 113, 10518–10523.
 
     Examples
     --------

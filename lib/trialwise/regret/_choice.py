@@ -54,7 +54,13 @@ class Choice(Result):
     }
 
     def to_frame(self) -> pd.DataFrame:
-        """One row an arm: patients, events, observed risk, t (under a test) and share."""
+        """One row an arm.
+
+        Returns
+        -------
+        pandas.DataFrame
+            Patients, events, observed risk, t (under a test) and the share prescribed.
+        """
         frame = pd.DataFrame(
             {"patients": self.n, "events": self.events}, index=pd.Index(self.names, name="arm")
         )
@@ -110,7 +116,7 @@ def choose(
     control: Hashable = None,
     event_is: str = "bad",
 ) -> Choice:
-    """Apply a decision rule to the results of a trial.
+    r"""Apply a decision rule to the results of a trial.
 
     Parameters
     ----------
@@ -127,6 +133,40 @@ def choose(
         The control's name, if it does not come first.
     event_is
         ``"bad"``, as for death, or ``"good"``, as for cure.
+
+    Returns
+    -------
+    Choice
+        ``prescribed`` is the share of later patients given each arm's treatment, control first.
+        Under a test, ``statistics`` and ``critical_value`` show why.
+
+    Notes
+    -----
+    With :math:`x_j` bad outcomes among the :math:`n_j` patients of arm :math:`j`, the choice is the
+    candidate with the lowest observed risk, and ties are split equally:
+
+    .. math:: \operatorname*{arg\,min}_{j \in C} \; x_j / n_j.
+
+    Under `EmpiricalSuccess` the candidates :math:`C` are all the arms. Under `SignificanceTest`
+    they are the new treatments whose statistic exceeds the critical value, or the control alone if
+    there are none. With ``event_is="good"``, :math:`x_j` counts the patients without the event.
+
+    Assumes that the arms were randomised, that every patient's outcome is known, and that later
+    patients are like those in the trial.
+
+    The result is a decision and has no interval. Small counts do not change it, but add a caution
+    to ``notes`` if the chosen treatment's table against control has an expected count below 5, and
+    Fisher's exact test, with Bonferroni's correction for several new treatments, would not find it
+    significantly better.
+
+    Taught in :doc:`chapter 1 </book/near-optimality/01-imprecise-trial>` and
+    :doc:`chapter 2 </book/near-optimality/02-many-arms>`.
+
+    References
+    ----------
+    Manski CF, Tetenov A (2020). Statistical decision properties of imprecise trials assessing
+    COVID-19 drugs. *Institute for Policy Research, Northwestern University*, Working Paper
+    WP-20-25.
 
     Examples
     --------

@@ -46,10 +46,7 @@ def critical_value(n: _inputs.Sizes, rule: SignificanceTest) -> float:
 
 
 def dunnett_critical_value(n: Iterable[int], alpha: float = 0.05, sides: int = 2) -> float:
-    """The value that a new treatment's t statistic must exceed when several share one control.
-
-    If no treatment differs from control and outcomes are normal, the chance that any of the
-    comparisons is significant is alpha. With two arms this is Student's critical value.
+    r"""The value that a new treatment's t statistic must exceed when several share one control.
 
     Parameters
     ----------
@@ -57,6 +54,36 @@ def dunnett_critical_value(n: Iterable[int], alpha: float = 0.05, sides: int = 2
         Patients in each arm, control first. The arms may differ in size.
     alpha, sides
         The test, as in `SignificanceTest`.
+
+    Returns
+    -------
+    float
+        The critical value, which is the same for every new treatment.
+
+    Notes
+    -----
+    With :math:`L` arms and :math:`N` patients, let :math:`t_1, \ldots, t_{L-1}` be the statistics
+    of `SignificanceTest`. The two-sided critical value :math:`c` solves
+
+    .. math:: \Pr\bigl(\max_j |t_j| > c\bigr) = \alpha
+
+    when no treatment differs from control. The one-sided value has :math:`t_j` in place of
+    :math:`|t_j|`. The statistics have a multivariate t distribution with :math:`N - L` degrees of
+    freedom and, because they share a control of size :math:`n_0`, correlations
+
+    .. math:: \rho_{jk} = \sqrt{\frac{n_j}{n_0 + n_j} \cdot \frac{n_k}{n_0 + n_k}}.
+
+    The chance is found by quadrature over the control's mean and the variance estimate, so there is
+    no simulation error. With two arms, :math:`c` is Student's critical value.
+
+    Assumes independent normal outcomes with one variance in all arms. For a yes-or-no outcome the
+    level is approximate.
+
+    Taught in :doc:`chapter 2 </book/near-optimality/02-many-arms>`.
+
+    References
+    ----------
+    Dunnett C (1964). New tables for multiple comparisons with a control. *Biometrics* 20, 482–491.
 
     Examples
     --------

@@ -71,7 +71,13 @@ class ExpectedLoss(Result):
     }
 
     def to_frame(self) -> pd.DataFrame:
-        """One row an arm. The column ``expected_loss`` sums to the regret."""
+        """One row an arm.
+
+        Returns
+        -------
+        pandas.DataFrame
+            Its column ``expected_loss`` sums to the regret.
+        """
         frame = pd.DataFrame(
             {"patients": self.n, "risk": self.risk, "prescribed": self.prescribed},
             index=pd.Index(self.names, name="arm"),
@@ -85,7 +91,13 @@ class ExpectedLoss(Result):
         return frame
 
     def plot(self, ax: Axes | None = None) -> Axes:
-        """Draw how often each treatment is prescribed, and return the axes."""
+        """Draw how often each treatment is prescribed.
+
+        Returns
+        -------
+        matplotlib.axes.Axes
+            The axes drawn on.
+        """
         from trialwise.regret._plots import plot_prescribed
 
         return plot_prescribed(self, ax)
@@ -118,10 +130,7 @@ def expected_loss(
     replications: int = REPLICATIONS,
     rng: _checks.Seed = 0,
 ) -> ExpectedLoss:
-    """The expected loss (regret) of a rule when the true risks are given.
-
-    The result is exact, to 1e-7 or better, with one exception that says so: a test in a large
-    trial whose new treatments' arms differ in size is simulated.
+    r"""The expected loss (regret) of a rule when the true risks are given.
 
     Parameters
     ----------
@@ -136,6 +145,40 @@ def expected_loss(
         As in `choose`.
     replications, rng
         The number of trials and the seed or Generator, if a simulation is needed.
+
+    Returns
+    -------
+    ExpectedLoss
+        ``regret`` is the expected loss, in units of risk, and ``prescribed`` the chance that a
+        later patient is given each treatment. ``mcse`` is None unless the result was simulated.
+
+    Notes
+    -----
+    Arm :math:`t` has :math:`n_t` patients and true risk :math:`p_t`. After a trial with counts of
+    bad outcomes :math:`x = (x_0, x_1, \ldots)`, the rule gives its treatment to a share
+    :math:`\delta_t(x)` of later patients. With :math:`f` the binomial probability, the average
+    share and the regret are
+
+    .. math:: P_t = \sum_x \delta_t(x) \prod_s f(x_s; n_s, p_s),
+
+    .. math:: R = \sum_t P_t \, \bigl(p_t - \min_s p_s\bigr).
+
+    The sum is exact, to 1e-7 or better, in small trials as in large. There is one exception, which
+    says so and gives its Monte Carlo error: a test in a large trial whose new treatments' arms
+    differ in size is simulated.
+
+    Assumes independent binomial arms of fixed sizes, the same risks for later patients as in the
+    trial, and that everyone follows the rule. The risks are taken as true, so there is no
+    confidence interval.
+
+    Taught in :doc:`chapter 1 </book/near-optimality/01-imprecise-trial>` and
+    :doc:`chapter 2 </book/near-optimality/02-many-arms>`.
+
+    References
+    ----------
+    Manski CF, Tetenov A (2020). Statistical decision properties of imprecise trials assessing
+    COVID-19 drugs. *Institute for Policy Research, Northwestern University*, Working Paper
+    WP-20-25.
 
     Examples
     --------
@@ -183,7 +226,7 @@ def loss_grid(
     new_risk: float | Iterable[float],
     rule: Rule,
 ) -> pd.DataFrame:
-    """The exact expected loss of a two-arm trial at every combination of two lists of risks.
+    r"""The exact expected loss of a two-arm trial at every combination of two lists of risks.
 
     Parameters
     ----------
@@ -198,6 +241,28 @@ def loss_grid(
     -------
     pandas.DataFrame
         One row a combination: ``control_risk``, ``new_risk``, ``new_prescribed`` and ``regret``.
+
+    Notes
+    -----
+    At true risks :math:`p_0` and :math:`p_1`, let :math:`P` be the chance that a later patient gets
+    the new treatment, summed over the trial's possible results as in `expected_loss`. That is
+    ``new_prescribed``, and ``regret`` is the size of the mistake times its chance:
+
+    .. math:: R = (p_0 - p_1)(1 - P) \quad \text{if } p_1 < p_0,
+
+    .. math:: R = (p_1 - p_0) \, P \quad \text{otherwise.}
+
+    Assumes independent binomial arms of fixed sizes, the same risks for later patients as in the
+    trial, and that everyone follows the rule. The largest loss on a grid can fall short of the true
+    maximum, which `max_regret` finds.
+
+    Taught in :doc:`chapter 1 </book/near-optimality/01-imprecise-trial>`.
+
+    References
+    ----------
+    Manski CF, Tetenov A (2020). Statistical decision properties of imprecise trials assessing
+    COVID-19 drugs. *Institute for Policy Research, Northwestern University*, Working Paper
+    WP-20-25.
 
     Examples
     --------

@@ -73,13 +73,24 @@ class MaxRegret(Result):
         return self._loss.prescribed
 
     def to_frame(self) -> pd.DataFrame:
-        """One row an arm, at the least favourable risks."""
+        """One row an arm, at the least favourable risks.
+
+        Returns
+        -------
+        pandas.DataFrame
+            As `ExpectedLoss.to_frame`.
+        """
         return self._loss.to_frame()
 
     def plot(self, ax: Axes | None = None) -> Axes:
-        """Draw the worst state, and return the axes.
+        """Draw the worst state.
 
         For two arms it is marked on a map of expected loss; for more, bars show what is prescribed.
+
+        Returns
+        -------
+        matplotlib.axes.Axes
+            The axes drawn on.
         """
         from trialwise.regret._plots import plot_surface
 
@@ -122,12 +133,7 @@ def max_regret(
     replications: int = REPLICATIONS,
     rng: _checks.Seed = 0,
 ) -> MaxRegret:
-    """The greatest expected loss of a rule over all true risks: its nearness to optimality.
-
-    For two arms this covers the continuous square of risks, and proves an upper bound that lies
-    within about 1e-7 of the value returned. For more arms it searches the whole cube, faces
-    included, and proves nothing: the true maximum is at least the value returned, which is what
-    `expected_loss` gives at the state returned.
+    r"""The greatest expected loss of a rule over all true risks: its nearness to optimality.
 
     Parameters
     ----------
@@ -142,6 +148,41 @@ def max_regret(
         proves nothing about other risks. Manski and Tetenov use 1,000. For two arms only.
     replications, rng
         As in `expected_loss`.
+
+    Returns
+    -------
+    MaxRegret
+        ``regret`` is the greatest expected loss found, and ``risk`` the true risks at which it
+        occurs. ``upper_bound`` is a proved limit on the loss, or None if nothing was proved.
+
+    Notes
+    -----
+    With :math:`P_t(p)` the chance that treatment :math:`t` is prescribed when the true risks are
+    :math:`p = (p_0, p_1, \ldots)`, as in `expected_loss`, this is
+
+    .. math:: \max_p \; \sum_t P_t(p) \, \bigl(p_t - \min_s p_s\bigr),
+
+    where each risk runs from 0 to 1, or over ``risk_range``. For two arms, branch and bound covers
+    the continuous square of risks, and proves an upper bound that lies within about 1e-7 of the
+    value returned. For more arms it searches the whole cube, faces included, and proves nothing.
+    The value is then what `expected_loss` gives at the state returned, so the true maximum is at
+    least that, apart from any Monte Carlo error.
+
+    Assumes independent binomial arms of fixed sizes, the same risks for later patients as in the
+    trial, and that everyone follows the rule. It needs no prior distribution for the risks, and no
+    results: it is a property of the design and the rule.
+
+    Taught in :doc:`chapter 1 </book/near-optimality/01-imprecise-trial>` and
+    :doc:`chapter 2 </book/near-optimality/02-many-arms>`.
+
+    References
+    ----------
+    Manski CF, Tetenov A (2020). Statistical decision properties of imprecise trials assessing
+    COVID-19 drugs. *Institute for Policy Research, Northwestern University*, Working Paper
+    WP-20-25.
+
+    Manski CF (2004). Statistical treatment rules for heterogeneous populations. *Econometrica* 72,
+    1221–1246.
 
     Examples
     --------

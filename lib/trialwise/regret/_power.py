@@ -16,9 +16,7 @@ def power_sample_size(
     sides: int = 2,
     allocation: Iterable[int] = (1, 1),
 ) -> tuple[int, ...]:
-    """Patients per arm for a test to detect a given difference, by the usual normal approximation.
-
-    The variance is pooled under the null hypothesis, with no continuity correction.
+    r"""Patients per arm for a test to detect a given difference, by the usual normal approximation.
 
     Parameters
     ----------
@@ -30,6 +28,40 @@ def power_sample_size(
         The test.
     allocation
         The ratio of the arm sizes, in whole numbers.
+
+    Returns
+    -------
+    tuple of int
+        Patients in the control arm and in the new treatment's arm.
+
+    Notes
+    -----
+    For risks :math:`p_0` and :math:`p_1`, and :math:`r` controls for each treated patient, the new
+    treatment's arm needs
+
+    .. math:: n_1 = \left(\frac{z_a \sigma_a + z_b \sigma_b}{p_0 - p_1}\right)^2,
+
+    where :math:`z_a` and :math:`z_b` are the standard normal quantiles at ``1 - alpha / sides`` and
+    at ``power``. The variance is pooled under the null hypothesis, at
+    :math:`\bar p = (r p_0 + p_1) / (r + 1)`, and not under the alternative:
+
+    .. math:: \sigma_a^2 = \bar p (1 - \bar p)(1 + 1/r),
+
+    .. math:: \sigma_b^2 = p_0 (1 - p_0) / r + p_1 (1 - p_1).
+
+    The arms are rounded up to the next sizes that keep the allocation exactly. There is no
+    continuity correction, and a significant result in the wrong direction does not count towards
+    power.
+
+    Assumes independent binomial arms, with no losses to follow-up, and enough events for the normal
+    approximation.
+
+    Taught in :doc:`chapter 1 </book/near-optimality/01-imprecise-trial>`.
+
+    References
+    ----------
+    Fleiss JL, Levin B, Paik MC (2003). *Statistical Methods for Rates and Proportions*, 3rd
+    edition. Wiley.
 
     Examples
     --------

@@ -58,7 +58,13 @@ class SideEffectLoss(Result):
     }
 
     def to_frame(self) -> pd.DataFrame:
-        """One row an arm."""
+        """One row an arm.
+
+        Returns
+        -------
+        pandas.DataFrame
+            The true chances, mean welfare and the chance of being prescribed.
+        """
         names = ("risk", "side_effect", "both", "welfare", "prescribed")
         arms = pd.Index(_inputs.arm_names(None, 2), name="arm")
         return pd.DataFrame({name: getattr(self, name) for name in names}, index=arms)
@@ -118,9 +124,7 @@ def side_effect_loss(
     *,
     both: Iterable[float] | None = None,
 ) -> SideEffectLoss:
-    """The exact expected loss of empirical success, for two arms with a side effect.
-
-    The rule prescribes the arm with the higher mean welfare in the trial.
+    r"""The exact expected loss of empirical success, for two arms with a side effect.
 
     Parameters
     ----------
@@ -133,6 +137,41 @@ def side_effect_loss(
         fraction with a denominator up to a million, so ten side effects at 0.1 tie with one death.
     both
         Each arm's chance of the two together. By default they are independent.
+
+    Returns
+    -------
+    SideEffectLoss
+        ``regret`` is the expected loss of welfare, ``welfare`` each arm's true mean, and
+        ``prescribed`` the chance that a later patient is given each treatment.
+
+    Notes
+    -----
+    A patient's welfare is 1, less 1 for the bad outcome and less the harm :math:`h` for the side
+    effect. If these have chances :math:`p_t` and :math:`q_t` in arm :math:`t`, its mean welfare and
+    the regret are
+
+    .. math:: w_t = 1 - p_t - h \, q_t,
+
+    .. math:: R = \sum_t P_t \, \bigl(\max_s w_s - w_t\bigr).
+
+    :math:`P_t` is the chance that arm :math:`t` has the higher mean welfare in the trial, with a
+    tie counted as one half. It is an exact sum over the ways in which patients can fall into the
+    four combinations of outcome and side effect. ``both`` leaves :math:`w_t` alone, but changes how
+    much the trial's result varies.
+
+    Assumes independent patients in arms of fixed sizes, later patients like those in the trial, and
+    a harm that is the same for everyone, with or without the bad outcome.
+
+    Taught in :doc:`chapter 3 </book/near-optimality/03-side-effects-and-subgroups>`.
+
+    References
+    ----------
+    Manski CF, Tetenov A (2019). Trial size for near-optimal treatment: reconsidering MSLT-II. *The
+    American Statistician* 73(S1), 305–311.
+
+    Manski CF, Tetenov A (2020). Statistical decision properties of imprecise trials assessing
+    COVID-19 drugs. *Institute for Policy Research, Northwestern University*, Working Paper
+    WP-20-25.
 
     Examples
     --------
@@ -157,15 +196,44 @@ def side_effect_loss(
 
 
 def side_effect_max_regret(n: Iterable[int], harm: float) -> SideEffectLoss:
-    """The maximum regret of empirical success over all joint risks of outcome and side effect.
-
-    The regret is exact at the state returned, which is found by a search and not proved to be
-    the worst. With ``harm=0`` this is the proved result of `max_regret`.
+    r"""The maximum regret of empirical success over all joint risks of outcome and side effect.
 
     Parameters
     ----------
     n, harm
         As in `side_effect_loss`. A harm of one or two decimals is much the quickest.
+
+    Returns
+    -------
+    SideEffectLoss
+        ``regret`` is the greatest expected loss of welfare found. ``risk``, ``side_effect`` and
+        ``both`` give the state at which it occurs.
+
+    Notes
+    -----
+    With :math:`w_t` the mean welfare of arm :math:`t` and :math:`P_t` its chance of being
+    prescribed, as in `side_effect_loss`, this is the greatest value of
+
+    .. math:: R = \sum_t P_t \, \bigl(\max_s w_s - w_t\bigr)
+
+    over six chances: in each arm, those of the bad outcome, of the side effect and of the two
+    together. The regret is exact at the state returned, which is found by climbing from several
+    starts and is not proved to be the worst. With ``harm=0`` this is the proved result of
+    `max_regret`. For a harm :math:`h`, the answer can exceed :math:`1 + h` times that result,
+    because a side effect can break ties the wrong way.
+
+    Assumes what `side_effect_loss` does, and that either treatment may cause the side effect.
+
+    Taught in :doc:`chapter 3 </book/near-optimality/03-side-effects-and-subgroups>`.
+
+    References
+    ----------
+    Manski CF, Tetenov A (2019). Trial size for near-optimal treatment: reconsidering MSLT-II. *The
+    American Statistician* 73(S1), 305–311.
+
+    Manski CF, Tetenov A (2020). Statistical decision properties of imprecise trials assessing
+    COVID-19 drugs. *Institute for Policy Research, Northwestern University*, Working Paper
+    WP-20-25.
 
     Examples
     --------

@@ -62,13 +62,25 @@ class SampleSize(Result):
     _formats: ClassVar = {"near_optimal": ",", "conventional": ","}
 
     def to_frame(self) -> pd.DataFrame:
-        """Patients in each arm and in all, by both calculations."""
+        """Patients in each arm and in all, by both calculations.
+
+        Returns
+        -------
+        pandas.DataFrame
+            The columns ``near_optimal`` and, where it applies, ``conventional``.
+        """
         designs = {"near_optimal": self.n, "conventional": self.conventional_n}
         arms = pd.Index([*_inputs.arm_names(None, len(self.n)), "total"], name="arm")
         return pd.DataFrame({name: [*n, sum(n)] for name, n in designs.items() if n}, index=arms)
 
     def plot(self, ax: Axes | None = None) -> Axes:
-        """Draw maximum regret against trial size around the answer, and return the axes."""
+        """Draw maximum regret against trial size around the answer.
+
+        Returns
+        -------
+        matplotlib.axes.Axes
+            The axes drawn on.
+        """
         from trialwise.regret._plots import plot_sizes
 
         return plot_sizes(self, ax)
@@ -123,12 +135,7 @@ def sample_size(
     imbalance: float = 0.0,
     rng: _checks.Seed = 0,
 ) -> SampleSize:
-    """The smallest trial after which a rule's maximum regret is at most epsilon.
-
-    Every smaller trial with the same allocation is shown to fail. Maximum regret is saw-toothed
-    in trial size, so a slightly *larger* trial can fail too, above all if its arms are not quite
-    equal: see `imbalance`. With more than two arms, the answer is the first trial in which the
-    search of `max_regret` finds no state above epsilon.
+    r"""The smallest trial after which a rule's maximum regret is at most epsilon.
 
     Parameters
     ----------
@@ -151,6 +158,43 @@ def sample_size(
         to meet epsilon. With more, the smallest and largest departures are searched.
     rng
         A seed or Generator, used only where `expected_loss` has to simulate.
+
+    Returns
+    -------
+    SampleSize
+        ``n`` is the patients in each arm and ``regret`` that trial's maximum regret. For two arms,
+        ``conventional_n`` is the size that gives 80% power, from `power_sample_size`.
+
+    Notes
+    -----
+    For an allocation :math:`a` in lowest terms, the arms have :math:`n = k a` patients, where
+    :math:`k` is the least whole number for which
+
+    .. math:: \max_p R(p; k a) \le \varepsilon.
+
+    Here :math:`R(p; n)` is `expected_loss` at true risks :math:`p`. With two arms, the answer is
+    proved to meet the target, and every smaller trial with the same allocation is shown to fail.
+    With more, it is the first trial in which the search of `max_regret` finds no state above
+    epsilon. Maximum regret is saw-toothed in trial size, so a slightly *larger* trial can fail too,
+    above all if its arms are not quite equal: see `imbalance`.
+
+    Assumes independent binomial arms, no losses to follow-up, later patients like those in the
+    trial, and that everyone follows the rule. The guarantee is about the average loss over repeats
+    of the trial. It promises neither a significant result nor a narrow interval.
+
+    Taught in :doc:`chapter 1 </book/near-optimality/01-imprecise-trial>`.
+
+    References
+    ----------
+    Manski CF, Tetenov A (2016). Sufficient trial size to inform clinical practice. *Proceedings of
+    the National Academy of Sciences* 113, 10518–10523.
+
+    Manski CF, Tetenov A (2019). Trial size for near-optimal treatment: reconsidering MSLT-II. *The
+    American Statistician* 73(S1), 305–311.
+
+    Manski CF, Tetenov A (2020). Statistical decision properties of imprecise trials assessing
+    COVID-19 drugs. *Institute for Policy Research, Northwestern University*, Working Paper
+    WP-20-25.
 
     Examples
     --------

@@ -59,7 +59,13 @@ class SubgroupLoss(Result):
     }
 
     def to_frame(self) -> pd.DataFrame:
-        """One row a subgroup: its share, the fall in risk on the new treatment, and both losses."""
+        """One row a subgroup.
+
+        Returns
+        -------
+        pandas.DataFrame
+            Its share, the fall in risk on the new treatment, and both losses.
+        """
         control, new = np.transpose(self.risk)
         return pd.DataFrame(
             {
@@ -136,10 +142,7 @@ def subgroup_loss(
     population: Iterable[float] | None = None,
     names: Iterable[str] | None = None,
 ) -> SubgroupLoss:
-    """The exact expected loss of choosing by subgroup, and of pooling, after a two-arm trial.
-
-    Pooling adds up each arm's patients and events, which is fair only if the subgroups were
-    randomised in the same ratio. The result warns if they were not.
+    r"""The exact expected loss of choosing by subgroup, and of pooling, after a two-arm trial.
 
     Parameters
     ----------
@@ -152,6 +155,43 @@ def subgroup_loss(
         Each subgroup's share of future patients. The default is its share of the trial.
     names
         What to call the subgroups when the result is shown. By default, a table's own labels.
+
+    Returns
+    -------
+    SubgroupLoss
+        ``by_subgroup`` and ``pooled`` are the expected losses of the two ways of choosing.
+        ``new_prescribed`` and ``new_prescribed_pooled`` are their chances of giving the new
+        treatment.
+
+    Notes
+    -----
+    Both losses are measured against giving each subgroup its own best treatment. If subgroup
+    :math:`g` is a share :math:`w_g` of later patients, has true risks :math:`p_{0g}` and
+    :math:`p_{1g}`, and gets the new treatment with chance :math:`P_g`, then
+
+    .. math:: R = \sum_g w_g R_g,
+
+    .. math:: R_g = (1 - P_g) \, p_{0g} + P_g \, p_{1g} - \min_t p_{tg}.
+
+    By subgroup, :math:`P_g` comes from applying the rule to that subgroup's patients alone, with no
+    correction of a test for the number of subgroups. Pooled, the rule is applied once to each arm's
+    total patients and events, so :math:`P_g` is the same for all. Each total has the exact
+    distribution of a sum of binomials.
+
+    Assumes subgroups fixed in advance, with independent binomial arms of fixed sizes. Pooling is
+    fair only if the subgroups were randomised in the same ratio. The result warns if their shares
+    on the new treatment differ by more than 5 percentage points.
+
+    Taught in :doc:`chapter 3 </book/near-optimality/03-side-effects-and-subgroups>`.
+
+    References
+    ----------
+    Manski CF (2004). Statistical treatment rules for heterogeneous populations. *Econometrica* 72,
+    1221–1246.
+
+    Manski CF, Tetenov A (2020). Statistical decision properties of imprecise trials assessing
+    COVID-19 drugs. *Institute for Policy Research, Northwestern University*, Working Paper
+    WP-20-25.
 
     Examples
     --------

@@ -66,7 +66,13 @@ class WelfareChoice(Result):
         return {name: _chosen(means, self.weights) for name, means in self._groups().items()}
 
     def to_frame(self) -> pd.DataFrame:
-        """One row for each subgroup and arm: patients, mean welfare and share prescribed."""
+        """One row for each subgroup and arm.
+
+        Returns
+        -------
+        pandas.DataFrame
+            Patients, mean welfare and the share prescribed.
+        """
         shares = [_shares(means, self.weights) for means in self._groups().values()]
         return pd.DataFrame(
             {
@@ -115,7 +121,13 @@ class WelfareChoice(Result):
         )
 
     def plot(self, ax: Axes | None = None) -> Axes:
-        """Draw each new treatment's gain in welfare over control, by subgroup; return the axes."""
+        """Draw each new treatment's gain in welfare over control, by subgroup.
+
+        Returns
+        -------
+        matplotlib.axes.Axes
+            The axes drawn on.
+        """
         from trialwise.regret._plots import plot_welfare
 
         return plot_welfare(self, ax)
@@ -138,7 +150,7 @@ def choose_by_welfare(
     event_values: _events.Values = None,
     subgroup: str | None = None,
 ) -> WelfareChoice:
-    """Prescribe the treatment with the highest mean welfare, a weighted sum of outcomes.
+    r"""Prescribe the treatment with the highest mean welfare, a weighted sum of outcomes.
 
     Parameters
     ----------
@@ -156,6 +168,39 @@ def choose_by_welfare(
         For outcome columns of other words, such as Dead/Alive, those that count as 1.
     subgroup
         An earlier spelling of `stratum`.
+
+    Returns
+    -------
+    WelfareChoice
+        ``chosen`` gives the best arms for all patients and for each subgroup, and ``means`` each
+        outcome's mean. Its ``sensitivity`` method finds the weights at which the choice changes.
+
+    Notes
+    -----
+    If outcome :math:`k` has weight :math:`v_k`, and mean :math:`\bar y_{tk}` among the patients of
+    arm :math:`t`, that arm's mean welfare is
+
+    .. math:: \hat w_t = \sum_k v_k \, \bar y_{tk}.
+
+    The arm with the highest is prescribed, and arms that are equal but for rounding share the
+    patients equally. This is empirical success, so there is no test and no interval, however few
+    the patients. `large_deviation_bounds` limits its regret if welfare has a known range. A
+    subgroup with an empty arm gets no choice, and a warning.
+
+    Assumes randomised arms, later patients like those in the trial, and welfare that adds up over
+    outcomes with the same weights for everyone. The weights and subgroups should be fixed before
+    the results are seen.
+
+    Taught in :doc:`chapter 3 </book/near-optimality/03-side-effects-and-subgroups>`.
+
+    References
+    ----------
+    Manski CF, Tetenov A (2020). Statistical decision properties of imprecise trials assessing
+    COVID-19 drugs. *Institute for Policy Research, Northwestern University*, Working Paper
+    WP-20-25.
+
+    Manski CF (2004). Statistical treatment rules for heterogeneous populations. *Econometrica* 72,
+    1221–1246.
 
     Examples
     --------
