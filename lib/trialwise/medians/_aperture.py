@@ -45,10 +45,7 @@ def _area(arm: Outcomes, start: float, stop: float, summed: bool) -> Bounds:
 def local_aperture(
     control: Arm, treated: Arm, start: float, stop: float, *, summed: bool = False
 ) -> Bounds:
-    """The area between the distribution functions, control minus treated, over a range.
-
-    It is negative where treated outcomes are lower. For times, the area from 0 is the difference
-    in restricted means, and the area over all outcomes is the difference in means.
+    r"""The area between the distribution functions, control minus treated, over a range.
 
     Parameters
     ----------
@@ -59,6 +56,35 @@ def local_aperture(
     summed
         In place of the exact area, use Mullahy's version for whole numbers: the width of the
         range times the average gap at its whole numbers, both ends included.
+
+    Returns
+    -------
+    Bounds
+        Its ``value`` is the area, in the outcome's units, if the data determine both curves over
+        the range. Otherwise ``low`` and ``high`` bound it.
+
+    Notes
+    -----
+    With :math:`F_0` and :math:`F_1` the control and treated arms' distribution functions, the area
+    from :math:`r` to :math:`s` is
+
+    .. math:: A(r, s) = \int_r^s [F_0(y) - F_1(y)] \, dy.
+
+    It is negative where treated outcomes are lower, and parts of opposite sign cancel. For times,
+    the area from 0 is the difference in restricted means, and the area over all outcomes is the
+    difference in means, both treated minus control. With ``summed=True`` it is instead
+
+    .. math:: \frac{s - r}{s - r + 1} \sum_{y = r}^{s} [F_0(y) - F_1(y)].
+
+    Assumes randomised arms, and that any staggered censoring is unrelated to the outcome. The area
+    does not depend on how a patient's two outcomes are related. Sampling error is ignored.
+
+    Taught in :doc:`chapter 5 </book/median-effects/05-censoring-and-aperture>`.
+
+    References
+    ----------
+    Mullahy J (2020). Discovering treatment effectiveness via median treatment effects: applications
+    to COVID-19 clinical trials. *National Bureau of Economic Research*, Working Paper 27895.
 
     Examples
     --------
@@ -110,7 +136,13 @@ class Aperture(BoundsResult):
     treated: Outcomes
 
     def plot(self, ax: Axes | None = None) -> Axes:
-        """Draw both distribution functions, shade the aperture, and return the axes."""
+        """Draw both distribution functions, and shade the aperture.
+
+        Returns
+        -------
+        matplotlib.axes.Axes
+            The axes drawn on.
+        """
         from trialwise.medians._plots import plot_aperture
 
         return plot_aperture(self, ax)
@@ -136,7 +168,7 @@ class Aperture(BoundsResult):
 def aperture(
     control: Arm, treated: Arm, quantile: float = 0.5, *, summed: bool = False
 ) -> Aperture:
-    """Central aperture, or with another quantile, tail aperture; and its two approximations.
+    r"""Central aperture, or with another quantile, tail aperture; and its two approximations.
 
     Parameters
     ----------
@@ -146,6 +178,42 @@ def aperture(
         The area runs between the two arms' values of this quantile.
     summed
         As in `local_aperture`.
+
+    Returns
+    -------
+    Aperture
+        ``area`` is the aperture, ``a1`` and ``a2`` its approximations, and ``difference`` the
+        difference in quantiles. Each is `Bounds`, whose ``value`` is the number if the data
+        determine it.
+
+    Notes
+    -----
+    Let :math:`F_0` and :math:`F_1` be the control and treated arms' distribution functions,
+    :math:`m_0` and :math:`m_1` their medians (or the quantiles asked for), and
+    :math:`\Delta m = m_1 - m_0`. From the smaller of the two, :math:`r`, to the larger, :math:`s`,
+    the aperture is
+
+    .. math:: A = \int_r^s [F_0(y) - F_1(y)] \, dy.
+
+    With :math:`m^*` their midpoint, a rectangle and a trapezium approximate it:
+
+    .. math:: a_1 = [F_0(m^*) - F_1(m^*)] \, |\Delta m|,
+
+    .. math:: a_2 = \tfrac{1}{2} [F_0(m_1) - F_1(m_0)] \, |\Delta m|.
+
+    All three have the sign of :math:`\Delta m`, as in Mullahy's equations 21 and 22. If either
+    quantile is not determined, the result gives at most that sign.
+
+    Assumes randomised arms, and that any staggered censoring is unrelated to the outcome. Nothing
+    depends on how a patient's two outcomes are related. Sampling error is ignored: `bootstrap`
+    gives intervals for central aperture.
+
+    Taught in :doc:`chapter 5 </book/median-effects/05-censoring-and-aperture>`.
+
+    References
+    ----------
+    Mullahy J (2020). Discovering treatment effectiveness via median treatment effects: applications
+    to COVID-19 clinical trials. *National Bureau of Economic Research*, Working Paper 27895.
 
     Examples
     --------
@@ -170,7 +238,7 @@ def aperture(
 
 
 def weighted_difference(control: Arm, treated: Arm, weight: float | str = "largest gap") -> Bounds:
-    """The difference in medians, scaled down by a measure of how far apart the arms are.
+    r"""The difference in medians, scaled down by a measure of how far apart the arms are.
 
     Parameters
     ----------
@@ -180,6 +248,35 @@ def weighted_difference(control: Arm, treated: Arm, weight: float | str = "large
         A number from 0 to 1; ``"a1"`` or ``"a2"`` for the weights that give those measures; or
         ``"largest gap"`` for the largest vertical gap that the data show in the direction of the
         difference, which is D10 if it is negative and D01 if it is positive.
+
+    Returns
+    -------
+    Bounds
+        Its ``value`` is the weighted difference, in the outcome's units, if the data determine it.
+        Otherwise ``low`` and ``high`` bound it.
+
+    Notes
+    -----
+    The result is :math:`w \, \Delta m`, for a weight :math:`w` from 0 to 1 and the difference in
+    medians :math:`\Delta m`, treated minus control. With :math:`F_0` and :math:`F_1` the control
+    and treated arms' distribution functions, the largest gaps are
+
+    .. math:: D_{10} = \max_y [F_1(y) - F_0(y)],
+
+    .. math:: D_{01} = \max_y [F_0(y) - F_1(y)].
+
+    Where a curve is not known, only the gap that is certain counts, so censoring may hide a larger
+    one. The weights ``"a1"`` and ``"a2"`` give exactly :math:`a_1` and :math:`a_2` of `aperture`.
+
+    Assumes randomised arms, and that any staggered censoring is unrelated to the outcome. Sampling
+    error is ignored, and a sample's largest gap tends to overstate its population's.
+
+    Taught in :doc:`chapter 5 </book/median-effects/05-censoring-and-aperture>`.
+
+    References
+    ----------
+    Mullahy J (2020). Discovering treatment effectiveness via median treatment effects: applications
+    to COVID-19 clinical trials. *National Bureau of Economic Research*, Working Paper 27895.
 
     Examples
     --------

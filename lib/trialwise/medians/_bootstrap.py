@@ -61,7 +61,13 @@ class Intervals(Result):
     _errors: tuple[tuple[float, float], ...]
 
     def to_frame(self) -> pd.DataFrame:
-        """One row a quantity, with the Monte Carlo error of each confidence limit."""
+        """One row a quantity.
+
+        Returns
+        -------
+        pandas.DataFrame
+            Value, standard error, confidence limits and the Monte Carlo error of each limit.
+        """
         measures = self.difference_in_medians, self.aperture, self.a1, self.a2
         estimates = (*measures, self.lower_bound, self.upper_bound)
         return pd.DataFrame(
@@ -137,10 +143,7 @@ def bootstrap(
     method: str = "widened",
     rng: _checks.Seed = None,
 ) -> Intervals:
-    """Confidence intervals for the difference in medians, central aperture and the sharp bounds.
-
-    Patients are resampled within each arm. The intervals are approximate; the book's validation
-    appendix gives their coverage.
+    r"""Confidence intervals for the difference in medians, central aperture and the sharp bounds.
 
     Parameters
     ----------
@@ -157,6 +160,41 @@ def bootstrap(
         limits are percentiles.
     rng
         A seed or a NumPy Generator.
+
+    Returns
+    -------
+    Intervals
+        ``difference_in_medians``, ``aperture``, ``a1``, ``a2``, ``lower_bound`` and ``upper_bound``
+        are each an `Estimate`. ``outer_interval`` covers both bounds on the median effect.
+
+    Notes
+    -----
+    Patients are drawn with replacement within each arm, and every measure is computed again. With
+    :math:`B` resamples and a level of :math:`1 - \gamma`, the percentile limits are the
+    :math:`k`-th smallest and :math:`k`-th largest values, where
+
+    .. math:: k = \lfloor (B + 1) \, \gamma / 2 \rfloor.
+
+    A resample in which a median is not reached gives each limit its least favourable value. If more
+    than a tenth of an arm is tied at its median, aperture and its approximations use
+    :math:`\gamma / 6` in place of :math:`\gamma / 2`, a factor found by simulation. By default the
+    outer limit of each sharp bound is not a percentile, but comes from the interval of
+    `effect_bounds`.
+
+    Assumes two independent samples from randomised arms, in which any censoring is unrelated to the
+    outcome. Percentile intervals are approximate; the book's validation appendix gives their
+    coverage. There is a warning if an arm has fewer than 10 patients, or more than half of it is
+    tied at one outcome.
+
+    Taught in :doc:`chapter 5 </book/median-effects/05-censoring-and-aperture>`.
+
+    References
+    ----------
+    Efron B (1979). Bootstrap methods: another look at the jackknife. *The Annals of Statistics* 7,
+    1–26.
+
+    Mullahy J (2020). Discovering treatment effectiveness via median treatment effects: applications
+    to COVID-19 clinical trials. *National Bureau of Economic Research*, Working Paper 27895.
 
     Examples
     --------

@@ -122,7 +122,10 @@ class BoundsResult(Result):
     def to_frame(self) -> pd.DataFrame:
         """One row a quantity, then one for each confidence interval.
 
-        ``low`` equals ``high`` where the data determine the quantity.
+        Returns
+        -------
+        pandas.DataFrame
+            ``low`` and ``high``, which are equal where the data determine the quantity.
         """
         rows, heading = self._rows(), self._interval_heading()
         rows += [Row(f"{row.label}, {heading}", row.interval) for row in rows if row.interval]

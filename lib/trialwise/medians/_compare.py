@@ -60,7 +60,14 @@ class Comparison(BoundsResult):
     aperture: Aperture
 
     def blend(self, beta: float = 0.5) -> Blend:
-        """Weigh the difference in medians, by `beta`, against the median effect. See `blend`."""
+        """Weigh the difference in medians, by `beta`, against the median effect. See `blend`.
+
+        Returns
+        -------
+        Blend
+            Bounds on the blend. For two samples, its ``interval`` weighs the two measures'
+            confidence limits in the same way.
+        """
         plain = blend(self.difference_bounds, self.bounds, beta)
         if not (self.bounds.interval and self._difference_interval):
             return plain
@@ -79,7 +86,13 @@ class Comparison(BoundsResult):
         return quantile_difference(self.control, self.treated, level=self.level)
 
     def plot(self, ax: Axes | None = None) -> Axes:
-        """Draw both distribution functions, shading what is not known, and return the axes."""
+        """Draw both distribution functions, shading what is not known.
+
+        Returns
+        -------
+        matplotlib.axes.Axes
+            The axes drawn on.
+        """
         from trialwise.medians._plots import plot_arms
 
         return plot_arms([self.control, self.treated], ax)
@@ -136,7 +149,7 @@ def compare(
     monotone: str | None = None,
     level: float = 0.95,
 ) -> Comparison:
-    """The medians, their difference, bounds on the individual effects, and central aperture.
+    r"""The medians, their difference, bounds on the individual effects, and central aperture.
 
     Parameters
     ----------
@@ -148,6 +161,44 @@ def compare(
         As in `effect_bounds`. It narrows the bounds on individual effects, and nothing else.
     level
         The confidence level of the intervals, which need two samples.
+
+    Returns
+    -------
+    Comparison
+        ``difference_in_medians`` is a number, or NaN if the data do not determine it. ``bounds``
+        holds the sharp bounds on the median effect, ``chances`` those on the shares helped and
+        harmed, and ``aperture`` the central aperture.
+
+    Notes
+    -----
+    A patient has outcome :math:`y_0` on control and :math:`y_1` on treatment. The difference in
+    medians and the median effect are different things:
+
+    .. math:: \Delta m = \operatorname{med}(y_1) - \operatorname{med}(y_0),
+
+    .. math:: m\Delta = \operatorname{med}(y_1 - y_0).
+
+    A trial estimates the first, but can only bound the second. They come from `quantile_difference`
+    and `effect_bounds`, and the other parts from `chances` and `aperture`. The largest gaps between
+    the distribution functions are :math:`D_{10} = \max_y [F_1(y) - F_0(y)]` and :math:`D_{01}`,
+    which has the arms exchanged. The share with :math:`y_1 > y_0` lies from :math:`D_{01}` to
+    :math:`1 - D_{10}`. With ties, `chances` can narrow that.
+
+    Assumes randomised arms and, unless ``monotone`` is given, nothing about how a patient's two
+    outcomes are related. Staggered censoring must be unrelated to the outcome.
+
+    Two samples also get confidence intervals, each taken alone, as those functions describe.
+    Aperture has none here: use `bootstrap`.
+
+    Taught in :doc:`chapter 4 </book/median-effects/04-median-difference>`.
+
+    References
+    ----------
+    Mullahy J (2020). Discovering treatment effectiveness via median treatment effects: applications
+    to COVID-19 clinical trials. *National Bureau of Economic Research*, Working Paper 27895.
+
+    Fan Y, Park SS (2010). Sharp bounds on the distribution of treatment effects and their
+    statistical inference. *Econometric Theory* 26, 931–951.
 
     Examples
     --------

@@ -95,7 +95,7 @@ class Blend(BoundsResult):
 
 
 def blend(difference: float | Iterable[float], bounds: Iterable[float], beta: float = 0.5) -> Blend:
-    """Weigh the difference in medians against the median effect (equations 12 and 13).
+    r"""Weigh the difference in medians against the median effect (equations 12 and 13).
 
     Parameters
     ----------
@@ -105,6 +105,36 @@ def blend(difference: float | Iterable[float], bounds: Iterable[float], beta: fl
         Bounds on the median effect: a pair of numbers, or the result of `effect_bounds`.
     beta
         The weight on the difference in medians, from 0 to 1.
+
+    Returns
+    -------
+    Blend
+        ``low`` and ``high`` bound the blend. ``negative_for`` and ``positive_for`` are the ranges
+        of the weight over which its sign is settled, or None.
+
+    Notes
+    -----
+    With weight :math:`\beta` on the difference in medians :math:`\Delta m`, and the rest on the
+    median effect :math:`m\Delta`, the blend is
+
+    .. math:: p_\beta = \beta \, \Delta m + (1 - \beta) \, m\Delta.
+
+    Its bounds put :math:`L` and :math:`U`, the bounds on :math:`m\Delta`, in that quantity's place,
+    and likewise any bounds on :math:`\Delta m`. If :math:`\Delta m < 0 < U`, for example, the blend
+    is surely negative when
+
+    .. math:: \beta > \frac{U}{U - \Delta m}.
+
+    Assumes that both measures are treated minus control, in the same units. The weight is a
+    judgement of value, which no trial can supply. Sampling error is ignored: `Comparison.blend`
+    adds an interval.
+
+    Taught in :doc:`chapter 4 </book/median-effects/04-median-difference>`.
+
+    References
+    ----------
+    Mullahy J (2020). Discovering treatment effectiveness via median treatment effects: applications
+    to COVID-19 clinical trials. *National Bureau of Economic Research*, Working Paper 27895.
 
     Examples
     --------
@@ -194,7 +224,7 @@ def decision_score(
     apertures: Mapping[float, float] | None = None,
     combine: Callable[..., float] | None = None,
 ) -> DecisionScore:
-    """Score a treatment by several differences between the arms (equations 14 to 16).
+    r"""Score a treatment by several differences between the arms (equations 14 to 16).
 
     Parameters
     ----------
@@ -210,6 +240,41 @@ def decision_score(
         Needed with more than one kind, since their units differ. It takes the sums that were
         asked for, in the order above. If the data only bound a sum, it must be monotone in each,
         and the score's bounds are valid but need not be sharp.
+
+    Returns
+    -------
+    DecisionScore
+        ``score`` is `Bounds`, whose ``value`` is the number if the data determine it.
+        ``quantiles``, ``probabilities`` and ``apertures`` hold each kind's own sum.
+
+    Notes
+    -----
+    With :math:`q` an arm's quantiles and :math:`F` its distribution function, 1 the treated arm and
+    0 the control, the three sums are
+
+    .. math:: p_\omega = \sum_\alpha \omega_\alpha [q_1(\alpha) - q_0(\alpha)],
+
+    .. math:: p_\pi = \sum_y \pi_y [F_1(y) - F_0(y)],
+
+    .. math:: p_\xi = \sum_\alpha \xi_\alpha A_\alpha,
+
+    where :math:`A_\alpha` is the `aperture` at quantile :math:`\alpha`. The weights :math:`\omega`,
+    :math:`\pi` and :math:`\xi` are used as given, and need not sum to 1. Lower outcomes on
+    treatment make :math:`p_\omega` and :math:`p_\xi` negative, but :math:`p_\pi` positive. Terms
+    that are only bounded are added end to end, so a sum's bounds need not be sharp.
+
+    Assumes randomised arms, weights chosen before the results are seen, and a decision that depends
+    only on the two distributions, not on individual effects. Sampling error is ignored.
+
+    Taught in :doc:`chapter 5 </book/median-effects/05-censoring-and-aperture>`.
+
+    References
+    ----------
+    Mullahy J (2020). Discovering treatment effectiveness via median treatment effects: applications
+    to COVID-19 clinical trials. *National Bureau of Economic Research*, Working Paper 27895.
+
+    Imbens GW, Wooldridge JM (2009). Recent developments in the econometrics of program evaluation.
+    *Journal of Economic Literature* 47, 5–86.
 
     Examples
     --------

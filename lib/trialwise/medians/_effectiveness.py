@@ -72,7 +72,7 @@ def effectiveness(
     monotone: str | None = None,
     level: float | None = None,
 ) -> Effectiveness:
-    """The regulators' test: does a significant proportion have a clinically significant effect?
+    r"""The regulators' test: does a significant proportion have a clinically significant effect?
 
     Parameters
     ----------
@@ -89,6 +89,41 @@ def effectiveness(
     level
         Give a confidence level, such as 0.95, to have the verdict rest on confidence limits.
         Without one it describes the arms as given, and warns if chance could have produced it.
+
+    Returns
+    -------
+    Effectiveness
+        ``verdict`` is ``"effective"``, ``"ineffective"`` or ``"undetermined"``. ``share`` bounds
+        the share of patients who meet the threshold, and for two samples ``interval`` adds sampling
+        error.
+
+    Notes
+    -----
+    For a threshold :math:`d` and an effect :math:`\Delta = y_1 - y_0`, the standard is
+
+    .. math:: \Pr(\Delta \le d) \ge \text{proportion},
+
+    or the same with :math:`\Delta \ge d` if higher outcomes are better. The share is bounded as in
+    `effect_distribution`. The treatment is effective if even the lower bound reaches the
+    proportion, ineffective if even the upper bound falls short of it, and otherwise undetermined.
+
+    With a level, the ends of a two-sided confidence interval take the place of the bounds. It is
+    exact under the same conditions as that of `effect_bounds`, so small trials are usually
+    undetermined.
+
+    Assumes randomised arms, a standard chosen before the results are seen and, unless ``monotone``
+    is given, nothing about how a patient's two outcomes are related. Staggered censoring must be
+    unrelated to the outcome.
+
+    Taught in :doc:`chapter 5 </book/median-effects/05-censoring-and-aperture>`.
+
+    References
+    ----------
+    Mullahy J (2020). Discovering treatment effectiveness via median treatment effects: applications
+    to COVID-19 clinical trials. *National Bureau of Economic Research*, Working Paper 27895.
+
+    Fan Y, Park SS (2010). Sharp bounds on the distribution of treatment effects and their
+    statistical inference. *Econometric Theory* 26, 931–951.
 
     Examples
     --------

@@ -46,7 +46,7 @@ def _difference(
 def quantile_difference(
     control: Arm, treated: Arm, quantile: float = 0.5, *, level: float | None = None
 ) -> Bounds:
-    """The treated arm's quantile minus the control arm's; by default, the difference in medians.
+    r"""The treated arm's quantile minus the control arm's; by default, the difference in medians.
 
     Parameters
     ----------
@@ -56,6 +56,49 @@ def quantile_difference(
         A share above 0 and below 1.
     level
         Give a confidence level, such as 0.95, to widen the bounds for sampling error.
+
+    Returns
+    -------
+    Bounds
+        Its ``value`` is the difference if the data determine it, and ``low`` and ``high`` bound it
+        if they do not. With a level, they are confidence limits.
+
+    Notes
+    -----
+    An arm's quantile :math:`q(\alpha)` is the smallest outcome at which its distribution function
+    reaches :math:`\alpha`, with no interpolation. The result is
+
+    .. math:: d = q_1(\alpha) - q_0(\alpha),
+
+    where 1 is the treated arm and 0 the control. It compares two distributions, and is not a
+    quantile of the individual effects: for those, see `effect_bounds`. If a quantile is only
+    bounded, each end of the result takes its least favourable value.
+
+    With a level, each arm's estimate :math:`\hat q` gets limits :math:`l` and :math:`u` from
+    `Outcomes.quantile`. Their distances from the estimates are squared and added, so the interval
+    runs from
+
+    .. math:: d - \sqrt{(\hat q_1 - l_1)^2 + (u_0 - \hat q_0)^2}
+
+    to
+
+    .. math:: d + \sqrt{(u_1 - \hat q_1)^2 + (\hat q_0 - l_0)^2}.
+
+    This is approximate. An end is infinite if an arm is too small, or too heavily censored, to give
+    the limit that it needs.
+
+    Assumes randomised arms and, for the interval, two independent samples in which any censoring is
+    unrelated to the outcome.
+
+    Taught in :doc:`chapter 4 </book/median-effects/04-median-difference>`.
+
+    References
+    ----------
+    Mullahy J (2020). Discovering treatment effectiveness via median treatment effects: applications
+    to COVID-19 clinical trials. *National Bureau of Economic Research*, Working Paper 27895.
+
+    Zou GY, Donner A (2008). Construction of confidence limits about effect measures: a general
+    approach. *Statistics in Medicine* 27, 1693–1702.
 
     Examples
     --------
@@ -70,7 +113,52 @@ def probability_difference(
 ) -> Bounds:
     """The share of treated patients with an outcome of at most `y`, minus the controls' share.
 
-    `level` is as in `quantile_difference`.
+    Parameters
+    ----------
+    control, treated
+        `Outcomes`, or complete samples.
+    y
+        The outcome at which to compare the arms.
+    level
+        As in `quantile_difference`.
+
+    Returns
+    -------
+    Bounds
+        Its ``value`` is the difference if the data determine it, and ``low`` and ``high`` bound it
+        if they do not. With a level, they are confidence limits.
+
+    Notes
+    -----
+    With :math:`F_1` and :math:`F_0` the distribution functions of the treated and control arms,
+    this is the vertical gap
+
+    .. math:: F_1(y) - F_0(y).
+
+    It is positive where treated outcomes are lower, so its sign is opposite to that of a difference
+    in quantiles. If a share is only bounded, each end of the result takes its least favourable
+    value.
+
+    With a level, each arm gets Clopper and Pearson's limits from `Outcomes.probability`, and their
+    distances from the estimates are squared and added as in `quantile_difference`. The interval is
+    approximate, but keeps its width when a share is 0 or 1.
+
+    Assumes randomised arms and, for the interval, two independent samples in which any censoring is
+    unrelated to the outcome, and a :math:`y` chosen in advance.
+
+    Taught in :doc:`chapter 4 </book/median-effects/04-median-difference>` and
+    :doc:`chapter 5 </book/median-effects/05-censoring-and-aperture>`.
+
+    References
+    ----------
+    Mullahy J (2020). Discovering treatment effectiveness via median treatment effects: applications
+    to COVID-19 clinical trials. *National Bureau of Economic Research*, Working Paper 27895.
+
+    Clopper CJ, Pearson ES (1934). The use of confidence or fiducial limits illustrated in the case
+    of the binomial. *Biometrika* 26, 404–413.
+
+    Zou GY, Donner A (2008). Construction of confidence limits about effect measures: a general
+    approach. *Statistics in Medicine* 27, 1693–1702.
 
     Examples
     --------
@@ -156,7 +244,13 @@ class EffectBounds(BoundsResult):
         return pairs.sort_values("effect", kind="stable", ignore_index=True)
 
     def plot(self, ax: Axes | None = None) -> Axes:
-        """Draw the bounds on every quantile of the effect, mark these, and return the axes."""
+        """Draw the bounds on every quantile of the effect, and mark these.
+
+        Returns
+        -------
+        matplotlib.axes.Axes
+            The axes drawn on.
+        """
         from trialwise.medians._plots import plot_effect_bounds
 
         return plot_effect_bounds(self, ax)
@@ -187,10 +281,7 @@ def effect_bounds(
     monotone: str | None = None,
     level: float = 0.95,
 ) -> EffectBounds:
-    """Sharp bounds on a quantile of the individual effect, treated minus control.
-
-    The bounds cover every way of pairing the arms, and every distribution between each arm's
-    envelopes. No narrower bounds would do so.
+    r"""Sharp bounds on a quantile of the individual effect, treated minus control.
 
     Parameters
     ----------
@@ -206,6 +297,49 @@ def effect_bounds(
         blocks, which widens its bounds slightly.
     level
         The confidence level of the result's ``interval``.
+
+    Returns
+    -------
+    EffectBounds
+        ``low`` and ``high`` are the bounds, which ignore sampling error. For two samples,
+        ``interval`` is a confidence interval that covers both.
+
+    Notes
+    -----
+    With :math:`q_0` and :math:`q_1` the control and treated arms' quantile functions, quantile
+    :math:`\alpha` of the effect lies from :math:`L` to :math:`U`:
+
+    .. math:: L = \max_{0 < u \le \alpha} [q_1(u) - q_0(1 - \alpha + u)],
+
+    .. math:: U = \min_{\alpha \le u \le 1} [q_1(u) - q_0^{+}(u - \alpha)],
+
+    where :math:`q^{+}` is the limit from the right. A quantile that is only bounded takes its least
+    favourable value. So the bounds cover every way of pairing the arms, and every distribution
+    between each arm's envelopes, and no narrower bounds would do so. With ``monotone`` they are
+    found by a search over the pairings that obey it, which can do more than cut the bounds off at
+    zero.
+
+    Assumes randomised arms and, unless ``monotone`` is given, nothing about how a patient's two
+    outcomes are related. Staggered censoring must be unrelated to the outcome.
+
+    The interval runs from the sample's :math:`L` at a lower quantile to its :math:`U` at a higher
+    one. These allow for the most that chance can stretch a gap between two samples' curves, which
+    happens for shifted uniform distributions. For independent samples it covers both true bounds at
+    least as often as ``level`` says, with any shape of distribution and with ties. In very small
+    arms it is unbounded. It is approximate beyond about 600 patients an arm, or if censoring is not
+    at one fixed time in each arm.
+
+    Taught in :doc:`chapter 4 </book/median-effects/04-median-difference>`.
+
+    References
+    ----------
+    Fan Y, Park SS (2010). Sharp bounds on the distribution of treatment effects and their
+    statistical inference. *Econometric Theory* 26, 931–951.
+
+    Mullahy J (2020). Discovering treatment effectiveness via median treatment effects: applications
+    to COVID-19 clinical trials. *National Bureau of Economic Research*, Working Paper 27895.
+
+    Manski CF (1997). Monotone treatment response. *Econometrica* 65, 1311–1334.
 
     Examples
     --------
@@ -255,7 +389,42 @@ class QuartileBounds(BoundsResult):
 
 
 def quartile_bounds(control: Arm, treated: Arm) -> QuartileBounds:
-    """The bounds on the median effect that need only the quartiles, beside the sharp bounds.
+    r"""The bounds on the median effect that need only the quartiles, beside the sharp bounds.
+
+    Parameters
+    ----------
+    control, treated
+        `Outcomes`, or complete samples.
+
+    Returns
+    -------
+    QuartileBounds
+        Three `Bounds` on the median effect. ``continuous`` is from the formula below, ``integer``
+        is one unit wider on each side, and ``sharp`` is from `effect_bounds`.
+
+    Notes
+    -----
+    With :math:`q_0` and :math:`q_1` the control and treated arms' quantiles, Mullahy's equation 10
+    bounds the median effect :math:`m\Delta` by two crossed differences:
+
+    .. math:: m\Delta \ge q_1(0.25) - q_0(0.75),
+
+    .. math:: m\Delta \le q_1(0.75) - q_0(0.25).
+
+    His equation 11 widens each by 1 for outcomes that are whole numbers. That is valid, but not
+    needed under the definition of a quantile used here. A quartile that is only bounded takes its
+    least favourable value.
+
+    Assumes randomised arms, and that each quartile is the smallest outcome that reaches its share,
+    which an interpolated one need not be. Nothing is assumed about the pairing. Sampling error is
+    ignored.
+
+    Taught in :doc:`chapter 5 </book/median-effects/05-censoring-and-aperture>`.
+
+    References
+    ----------
+    Mullahy J (2020). Discovering treatment effectiveness via median treatment effects: applications
+    to COVID-19 clinical trials. *National Bureau of Economic Research*, Working Paper 27895.
 
     Examples
     --------

@@ -55,7 +55,7 @@ class Outcomes(BoundsResult):
         integer: bool = False,
         name: str = "",
     ) -> Outcomes:
-        """One outcome for each patient.
+        r"""One outcome for each patient.
 
         Parameters
         ----------
@@ -69,6 +69,30 @@ class Outcomes(BoundsResult):
             If `event` has other codes, those that mean that the outcome was seen.
         observed
             An earlier spelling of `event`.
+
+        Returns
+        -------
+        Outcomes
+            The sample's distribution function, known up to where follow-up ends.
+
+        Notes
+        -----
+        Without censoring, :math:`F(y)` is the share of patients at or below :math:`y`. With
+        :math:`d_i` outcomes seen at :math:`y_i`, among :math:`r_i` patients still followed, it is
+
+        .. math:: F(y) = 1 - \prod_{y_i \le y} (1 - d_i / r_i).
+
+        A patient censored at :math:`y_i` counts among the :math:`r_i`. If anyone is censored at the
+        last time, the share that remains is known only to lie beyond it.
+
+        Assumes that censoring before the last time is unrelated to the outcome.
+
+        Taught in :doc:`chapter 5 </book/median-effects/05-censoring-and-aperture>`.
+
+        References
+        ----------
+        Kaplan EL, Meier P (1958). Nonparametric estimation from incomplete observations. *Journal
+        of the American Statistical Association* 53, 457–481.
 
         Examples
         --------
@@ -107,6 +131,11 @@ class Outcomes(BoundsResult):
         minimum, maximum
             Limits that no outcome can pass, such as 0 for a time. None is assumed.
 
+        Returns
+        -------
+        Outcomes
+            Envelopes that hold every distribution with these quantiles.
+
         Examples
         --------
         >>> print(Outcomes.from_quantiles({0.25: 5, 0.5: 7, 0.75: 11}).quantile(0.6))
@@ -143,6 +172,11 @@ class Outcomes(BoundsResult):
         minimum, maximum
             Limits that no outcome can pass, such as 0 for a time. None is assumed.
 
+        Returns
+        -------
+        Outcomes
+            Envelopes that hold every distribution through these points.
+
         Examples
         --------
         >>> print(Outcomes.from_curve({12: 0.6, 24: 0.4}, survival=True).quantile(0.5))
@@ -167,6 +201,11 @@ class Outcomes(BoundsResult):
     @classmethod
     def from_distribution(cls, distribution: Any, *, name: str = "") -> Outcomes:
         """A frozen SciPy distribution, continuous or discrete.
+
+        Returns
+        -------
+        Outcomes
+            The distribution, taken as known without sampling error.
 
         Examples
         --------
@@ -199,9 +238,37 @@ class Outcomes(BoundsResult):
         return self._sample, tail
 
     def quantile(self, quantile: float = 0.5, *, level: float | None = None) -> Bounds:
-        """The smallest outcome that at least this share of patients do not exceed.
+        r"""The smallest outcome that at least this share of patients do not exceed.
 
         With a `level`, such as 0.95, the bounds are widened to binomial confidence limits.
+
+        Returns
+        -------
+        Bounds
+            Its ``value`` is the quantile if the data determine it.
+
+        Notes
+        -----
+        For a share :math:`\alpha` and a distribution function :math:`F`, with no interpolation,
+
+        .. math:: q(\alpha) = \min \{y : F(y) \ge \alpha\}.
+
+        At a level of :math:`1 - \gamma`, the limits in a complete sample of :math:`n` are the
+        outcomes of ranks :math:`j` and :math:`k + 1`, where :math:`j` and :math:`k` are the
+        :math:`\gamma / 2` and :math:`1 - \gamma / 2` quantiles of the binomial distribution with
+        :math:`n` trials and chance :math:`\alpha`. A rank outside the sample gives an infinite
+        limit. Under staggered censoring, :math:`n` is scaled down by the share that censoring has
+        removed before the quantile, and the limits are approximate.
+
+        Assumes, for the limits, independent patients whose censoring is unrelated to their outcome.
+
+        Taught in :doc:`chapter 4 </book/median-effects/04-median-difference>`.
+
+        References
+        ----------
+        Mullahy J (2020). Discovering treatment effectiveness via median treatment effects:
+        applications to COVID-19 clinical trials. *National Bureau of Economic Research*, Working
+        Paper 27895.
         """
         share, known = _inputs.share(quantile), self._known
         beyond = isinstance(known, Steps) and bool(known.beyond[known.block(share)])
@@ -218,9 +285,33 @@ class Outcomes(BoundsResult):
         )
 
     def probability(self, y: float, *, level: float | None = None) -> Bounds:
-        """The share of patients whose outcome is at most `y`: the two envelopes at that point.
+        r"""The share of patients whose outcome is at most `y`: the two envelopes at that point.
 
         With a `level`, such as 0.95, they are widened to Clopper and Pearson's confidence limits.
+
+        Returns
+        -------
+        Bounds
+            Its ``value`` is the share if the data determine it.
+
+        Notes
+        -----
+        At a level of :math:`1 - \gamma`, with :math:`x` of :math:`n` patients at or below
+        :math:`y`, the limits are the :math:`\gamma / 2` quantile of
+        :math:`\text{Beta}(x, n - x + 1)` and the :math:`1 - \gamma / 2` quantile of
+        :math:`\text{Beta}(x + 1, n - x)`. The lower is 0 if :math:`x = 0`, and the upper is 1 if
+        :math:`x = n`. Under staggered censoring, :math:`n` is scaled down by the share that
+        censoring has removed before :math:`y`, :math:`x` is :math:`n` times the curve's height, and
+        the limits are approximate.
+
+        Assumes, for the limits, independent patients whose censoring is unrelated to their outcome.
+
+        Taught in :doc:`chapter 5 </book/median-effects/05-censoring-and-aperture>`.
+
+        References
+        ----------
+        Clopper CJ, Pearson ES (1934). The use of confidence or fiducial limits illustrated in the
+        case of the binomial. *Biometrika* 26, 404–413.
         """
         at = _checks.number(y, "y")
         low, high = float(self._known.certain(at)), float(self._known.possible(at))
@@ -234,6 +325,11 @@ class Outcomes(BoundsResult):
     def censored_at(self, time: float) -> Outcomes:
         """What would be known had follow-up stopped at `time`.
 
+        Returns
+        -------
+        Outcomes
+            A copy in which later outcomes are known only to exceed `time`.
+
         Examples
         --------
         >>> print(Outcomes.from_sample([3, 15, 17]).censored_at(10).quantile(0.5))
@@ -244,7 +340,13 @@ class Outcomes(BoundsResult):
         return replace(self, _known=self._known.censored(end, self._integer), _sample=sample)
 
     def plot(self, ax: Axes | None = None) -> Axes:
-        """Draw the distribution function, shading what is not known, and return the axes."""
+        """Draw the distribution function, shading what is not known.
+
+        Returns
+        -------
+        matplotlib.axes.Axes
+            The axes drawn on.
+        """
         from trialwise.medians._plots import plot_arms
 
         return plot_arms([self], ax)
@@ -308,6 +410,18 @@ def read_arms(
         Declares that outcomes are whole numbers.
     observed
         An earlier spelling of `event`.
+
+    Returns
+    -------
+    tuple of Outcomes
+        The control arm and then the treated arm, each named by its label.
+
+    Notes
+    -----
+    Each arm's rows go to `Outcomes.from_sample`, which uses the Kaplan–Meier curve if patients are
+    censored at different times. Any other arms are left out.
+
+    Taught in :doc:`chapter 5 </book/median-effects/05-censoring-and-aperture>`.
 
     Examples
     --------

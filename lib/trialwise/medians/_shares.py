@@ -90,7 +90,7 @@ def chances(
     monotone: str | None = None,
     level: float = 0.95,
 ) -> Chances:
-    """Sharp bounds on the chances that a patient does better, the same or worse on treatment.
+    r"""Sharp bounds on the chances that a patient does better, the same or worse on treatment.
 
     Parameters
     ----------
@@ -100,6 +100,44 @@ def chances(
         ``"lower"``, as for time to recovery, or ``"higher"``, as for survival.
     monotone, level
         As in `effect_bounds`.
+
+    Returns
+    -------
+    Chances
+        ``better``, ``same`` and ``worse`` are `Bounds` on the three shares. For two samples,
+        ``better_interval``, ``same_interval`` and ``worse_interval`` add sampling error.
+
+    Notes
+    -----
+    Let :math:`F_0` and :math:`F_1` be the control and treated arms' distribution functions, and
+    :math:`F(y^-)` the share strictly below :math:`y`. The share whose effect
+    :math:`\Delta = y_1 - y_0` is negative has
+
+    .. math:: \Pr(\Delta < 0) \ge \sup_y [F_1(y) - F_0(y)],
+
+    .. math:: \Pr(\Delta < 0) \le 1 - \sup_y [F_0(y) - F_1(y^-)].
+
+    The first is the gap :math:`D_{10}`. Exchanging the arms bounds the share with
+    :math:`\Delta > 0`. If :math:`f(y)` is the share exactly at :math:`y`, then for complete samples
+    the share with no effect is at most :math:`\sum_y \min[f_0(y), f_1(y)]`, and at least
+    :math:`\max_y [f_0(y) + f_1(y)] - 1` or zero. Outcomes that are only bounded take their least
+    favourable values, and ``monotone`` leaves only the pairings that obey it.
+
+    Assumes randomised arms and, unless ``monotone`` is given, nothing about how a patient's two
+    outcomes are related. Staggered censoring must be unrelated to the outcome.
+
+    Each interval covers both bounds on its own share, and is exact under the same conditions as
+    that of `effect_bounds`. In small arms it rules out very little.
+
+    Taught in :doc:`chapter 4 </book/median-effects/04-median-difference>`.
+
+    References
+    ----------
+    Fan Y, Park SS (2010). Sharp bounds on the distribution of treatment effects and their
+    statistical inference. *Econometric Theory* 26, 931–951.
+
+    Mullahy J (2020). Discovering treatment effectiveness via median treatment effects: applications
+    to COVID-19 clinical trials. *National Bureau of Economic Research*, Working Paper 27895.
 
     Examples
     --------
@@ -150,12 +188,24 @@ class EffectDistribution(Result):
         return pd.DataFrame(limits, self.to_frame().index, ["low", "high"]) if limits else None
 
     def to_frame(self) -> pd.DataFrame:
-        """One row an effect."""
+        """One row an effect.
+
+        Returns
+        -------
+        pandas.DataFrame
+            The bounds ``low`` and ``high``.
+        """
         index = pd.Index(self.effects, name="effect")
         return pd.DataFrame({"low": self.low, "high": self.high}, index=index)
 
     def plot(self, ax: Axes | None = None) -> Axes:
-        """Draw the band in which the distribution function must lie, and return the axes."""
+        """Draw the band in which the distribution function must lie.
+
+        Returns
+        -------
+        matplotlib.axes.Axes
+            The axes drawn on.
+        """
         from trialwise.medians._plots import plot_effect_distribution
 
         return plot_effect_distribution(self, ax)
@@ -193,7 +243,7 @@ def effect_distribution(
     monotone: str | None = None,
     level: float = 0.95,
 ) -> EffectDistribution:
-    """Sharp bounds on the distribution function of the individual effect, treated minus control.
+    r"""Sharp bounds on the distribution function of the individual effect, treated minus control.
 
     Parameters
     ----------
@@ -203,6 +253,43 @@ def effect_distribution(
         Where to evaluate it: one value, or up to 10,000. By default, a grid across the data.
     monotone, level
         As in `effect_bounds`.
+
+    Returns
+    -------
+    EffectDistribution
+        The arrays ``low`` and ``high`` bound the share whose effect is at most each of ``effects``.
+        For two samples, ``interval`` is a table of confidence limits.
+
+    Notes
+    -----
+    Let :math:`F_0` and :math:`F_1` be the control and treated arms' distribution functions, and
+    :math:`F(y^-)` the share strictly below :math:`y`. The share whose effect is at most :math:`d`
+    lies from :math:`G(d)` to :math:`1 - H(d)`, where
+
+    .. math:: G(d) = \sup_y [F_1(y + d) - F_0(y^-)],
+
+    .. math:: H(d) = \sup_y [F_0(y) - F_1(y + d)].
+
+    Neither is below zero. Outcomes that are only bounded take their least favourable values, and
+    ``monotone`` leaves only the pairings that obey it. The bounds are sharp at each :math:`d`, but
+    one pairing need not follow a whole edge of the band.
+
+    Assumes randomised arms and, unless ``monotone`` is given, nothing about how a patient's two
+    outcomes are related. Staggered censoring must be unrelated to the outcome.
+
+    The confidence limits are the least true gaps from which chance could plausibly have produced
+    the sample's :math:`G(d)` and :math:`H(d)`. They are given for each :math:`d` taken alone, and
+    are exact under the same conditions as the interval of `effect_bounds`.
+
+    Taught in :doc:`chapter 4 </book/median-effects/04-median-difference>`.
+
+    References
+    ----------
+    Fan Y, Park SS (2010). Sharp bounds on the distribution of treatment effects and their
+    statistical inference. *Econometric Theory* 26, 931–951.
+
+    Mullahy J (2020). Discovering treatment effectiveness via median treatment effects: applications
+    to COVID-19 clinical trials. *National Bureau of Economic Research*, Working Paper 27895.
 
     Examples
     --------
