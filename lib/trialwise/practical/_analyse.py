@@ -34,7 +34,7 @@ def analyse(
     pool: bool = False,
     event: str = "bad",
 ) -> Analysis:
-    """Compare and rank the treatments of a trial in which patients had personal lists.
+    r"""Compare and rank the treatments of a trial in which patients had personal lists.
 
     Parameters
     ----------
@@ -90,6 +90,46 @@ def analyse(
         such strata are pooled into one instead.
     event
         An earlier spelling of `event_is`.
+
+    Returns
+    -------
+    Analysis
+        The log odds ratios against the first treatment, in ``contrasts``, and any reasons for
+        doubt, in ``notes``. Its methods `Analysis.recommend` and `Analysis.ranking` turn them into
+        choices.
+
+    Notes
+    -----
+    Method C fits one logistic regression for the risk :math:`p_{jk}` on treatment :math:`j` in
+    subgroup :math:`k`, which is a pattern within a stratum:
+
+    .. math::
+
+        \log \frac{p_{jk}}{1 - p_{jk}} = \alpha_k + \psi_j .
+
+    Here :math:`\alpha_k` is the subgroup's intercept, and :math:`\psi_j` the log odds ratio against
+    the reference. Any covariates add terms. Methods A and B fit this model to part of the data, and
+    D fits it to the copies, with :math:`k` a pair of treatments within a stratum. If the event is
+    bad, a patient with the list :math:`S` is recommended the treatment in :math:`S` with the lowest
+    :math:`\hat\psi_j`.
+
+    Assumes that patients are independent and were randomised within their subgroups, and that the
+    subgroups which a method combines share their odds ratios. Method A combines strata, but never
+    patterns. `Analysis.interaction_test` looks for patterns that disagree.
+
+    Intervals are Wald's, at 95%, with a sandwich variance for D. They do not allow for the number
+    of comparisons. If events are few, use ``separation="firth"``, which adds half of the
+    log-determinant of the information to the log-likelihood.
+
+    Taught in :doc:`chapter 6 </book/practical/06-personal-lists>`.
+
+    References
+    ----------
+    Lee KM, Turner RM, Thwaites GE, Walker AS, White IR (2023). The Personalised Randomised
+    Controlled Trial (PRACTical): evaluation of a new trial design. *Statistics in Medicine*.
+
+    Heinze G, Schemper M (2002). A solution to the problem of separation in logistic regression.
+    *Statistics in Medicine* 21, 2409–2419.
 
     Examples
     --------

@@ -95,7 +95,13 @@ class Analysis(Result):
         return pd.DataFrame(map(asdict, estimates), self._index())
 
     def within(self, eligible: Iterable[Hashable]) -> Analysis:
-        """The same analysis, cut down to one patient's list. For A and B, it must be a pattern."""
+        """The same analysis, cut down to one patient's list. For A and B, it must be a pattern.
+
+        Returns
+        -------
+        Analysis
+            With only the treatments in `eligible`. Nothing is fitted again.
+        """
         target = frozenset(_lists.positions(eligible, self._trial.treatments, "eligible"))
         if outside := target - set(self._arms):
             names = names_of(self._trial.names(outside))
@@ -111,7 +117,14 @@ class Analysis(Result):
         )._with_a_useful_reference()
 
     def contrast(self, treatment: Hashable, against: Hashable) -> Estimate:
-        """The log odds ratio of the event, on one treatment against another."""
+        """The log odds ratio of the event, on one treatment against another.
+
+        Returns
+        -------
+        Estimate
+            On the log scale, with its 95% interval. Below 0, `treatment` has lower odds of the
+            event.
+        """
         (first,), (second,) = (
             _lists.positions([label], self.treatments, "The contrast")
             for label in (treatment, against)
@@ -120,7 +133,13 @@ class Analysis(Result):
         return self._estimates([(first, second)])[0]
 
     def league_table(self) -> pd.DataFrame:
-        """Odds ratios with 95% intervals, as text: the row's treatment against the column's."""
+        """Odds ratios with 95% intervals, as text: the row's treatment against the column's.
+
+        Returns
+        -------
+        pandas.DataFrame
+            Treatments by treatments, with an empty diagonal.
+        """
         count = len(self._arms)
         estimates = self._estimates(
             [(row, column) for row in range(count) for column in range(count)]
@@ -131,7 +150,14 @@ class Analysis(Result):
         return pd.DataFrame(cells, list(self.treatments), list(self.treatments))
 
     def direct_share(self) -> pd.DataFrame:
-        """For each pair, the share of the information that comes from comparing them directly."""
+        """For each pair, the share of the information that comes from comparing them directly.
+
+        Returns
+        -------
+        pandas.DataFrame
+            Treatments by treatments, from 0 (all indirect) to 1 (all direct). NaN on the diagonal,
+            and where the contrast is not finite.
+        """
         model = self._model()
         if self.method.startswith("D"):  # Its copies would count as separate trials.
             everyone = frozenset(range(len(self._trial.treatments)))
@@ -140,13 +166,24 @@ class Analysis(Result):
         return pd.DataFrame(shares, list(self.treatments), list(self.treatments))
 
     def interaction_test(self) -> InteractionTest:
-        """Test method C's assumption, in the whole trial, that all patterns share odds ratios."""
+        """Test method C's assumption, in the whole trial, that all patterns share odds ratios.
+
+        Returns
+        -------
+        InteractionTest
+            The score test's ``statistic``, ``df`` and ``p_value``.
+        """
         return interaction_test(self._trial, self.likelihood == "conditional")
 
     def recommend(self, eligible: Iterable[Hashable]) -> tuple[Hashable, ...]:
         """The best of a patient's eligible treatments, or several if the data tie them.
 
         Warns if some of them have no estimate. If none has, all are returned.
+
+        Returns
+        -------
+        tuple
+            The treatments' labels: usually just one.
         """
         own = self.within(eligible)
         if self.method in POOLED:
@@ -162,6 +199,11 @@ class Analysis(Result):
         """The treatments from best to worst, with each one's chance of each rank.
 
         The chances come from 20,000 `replications` by default. `draws` is an earlier spelling.
+
+        Returns
+        -------
+        Ranking
+            The ``ranks`` of the estimates, and the ``probabilities`` of each rank.
         """
         name, count = ("draws", draws) if replications is None else ("replications", replications)
         draws = _checks.whole_number(count, name, 100, 1_000_000)
@@ -193,6 +235,11 @@ class Analysis(Result):
         """Each treatment's patients, events and contrast; for A and B, by pattern.
 
         The counts are those of the whole trial for C and D, and of the pattern itself otherwise.
+
+        Returns
+        -------
+        pandas.DataFrame
+            The columns ``patients`` and ``events``, and those of `contrasts`.
         """
         trial = self._trial
         if len(self._models) > 1:
@@ -209,7 +256,13 @@ class Analysis(Result):
         return pd.DataFrame(counts, self._index()).join(self.contrasts)
 
     def plot(self, ax: Axes | None = None) -> Axes:
-        """Draw the odds ratios as a forest plot, and return the axes."""
+        """Draw the odds ratios as a forest plot.
+
+        Returns
+        -------
+        matplotlib.axes.Axes
+            The axes that were drawn on.
+        """
         from trialwise.practical._plots import plot_forest
 
         return plot_forest(self.contrasts, self.event, ax)

@@ -39,7 +39,13 @@ class InteractionTest(Result):
     _formats: ClassVar = {"statistic": ".1f", "p_value": ".2g"}
 
     def to_frame(self) -> pd.DataFrame:
-        """The test as one row."""
+        """The test as one row.
+
+        Returns
+        -------
+        pandas.DataFrame
+            The columns ``statistic``, ``df`` and ``p_value``.
+        """
         row = {"statistic": self.statistic, "df": self.df, "p_value": self.p_value}
         return pd.DataFrame(row, index=["treatment by pattern"])
 

@@ -35,6 +35,24 @@ def carbapenem_example() -> pd.DataFrame:
         One row a patient and one column a regimen, True where it may be given.
         ``attrs["regimens"]`` holds the regimens' names.
 
+    Notes
+    -----
+    Row :math:`i` marks the list :math:`S_i` of regimens that remain when one feature of the
+    patient, or of the infection, has ruled others out. `patterns` writes out those lists.
+
+    Assumes that each patient has only the one feature that names their row.
+
+    Taught in :doc:`chapter 6 </book/practical/06-personal-lists>`.
+
+    References
+    ----------
+    Lee KM, Turner RM, Thwaites GE, Walker AS, White IR (2023). The Personalised Randomised
+    Controlled Trial (PRACTical): evaluation of a new trial design. *Statistics in Medicine*.
+
+    Walker A, White I, Turner R, et al. (2020). Personalised randomised controlled trial designs: a
+    new paradigm to define optimal treatments for carbapenem-resistant infections. *The Lancet
+    Infectious Diseases*.
+
     Examples
     --------
     >>> from trialwise import practical

@@ -106,13 +106,43 @@ def positions(eligible: object, treatments: Sequence[Hashable], name: str) -> li
 
 
 def patterns(eligibility: pd.DataFrame) -> pd.Series:
-    """Each patient's personal randomisation list, from a table of who may have what.
+    r"""Each patient's personal randomisation list, from a table of who may have what.
 
     Parameters
     ----------
     eligibility
         One row a patient and one column a treatment, holding yes/no, 1/0 or TRUE/FALSE. A patient
         with fewer than two treatments cannot be randomised, and is an error.
+
+    Returns
+    -------
+    pandas.Series
+        Each patient's list, written as ``"A;B;D"``, with the index of `eligibility`.
+
+    Notes
+    -----
+    Let :math:`e_{ij}` be 1 if patient :math:`i` may have treatment :math:`j`. Their list, or
+    pattern, is
+
+    .. math::
+
+        S_i = \{j : e_{ij} = 1\} .
+
+    Patients with the same list form a subgroup, within which randomisation makes comparisons fair.
+
+    Assumes that eligibility was settled before randomisation. A list that was changed afterwards
+    may depend on the treatment given.
+
+    Taught in :doc:`chapter 6 </book/practical/06-personal-lists>`.
+
+    References
+    ----------
+    Walker A, White I, Turner R, et al. (2020). Personalised randomised controlled trial designs: a
+    new paradigm to define optimal treatments for carbapenem-resistant infections. *The Lancet
+    Infectious Diseases*.
+
+    Lee KM, Turner RM, Thwaites GE, Walker AS, White IR (2023). The Personalised Randomised
+    Controlled Trial (PRACTical): evaluation of a new trial design. *Statistics in Medicine*.
 
     Examples
     --------
@@ -137,7 +167,7 @@ def patterns(eligibility: pd.DataFrame) -> pd.Series:
 
 
 def randomise(patterns: Iterable[Any], *, rng: _checks.Seed = None) -> pd.Series:
-    """Give each patient one treatment from their own list, each with the same chance.
+    r"""Give each patient one treatment from their own list, each with the same chance.
 
     Adding patients to the end leaves the earlier allocations as they were. This is for teaching
     and planning: a real trial also needs its allocations concealed and audited.
@@ -148,6 +178,35 @@ def randomise(patterns: Iterable[Any], *, rng: _checks.Seed = None) -> pd.Series
         One list a patient: ``"A;B;D"``, ``"ABD"`` or a sequence.
     rng
         A seed or a NumPy Generator.
+
+    Returns
+    -------
+    pandas.Series
+        Each patient's treatment. If `patterns` is a Series, its index is kept.
+
+    Notes
+    -----
+    A patient whose list is :math:`S` gets each treatment :math:`j` on it with the chance
+
+    .. math::
+
+        P(j \mid S) = \frac{1}{|S|} ,
+
+    independently of every other patient. There are no blocks, so the arms of a small subgroup may
+    be unequal, or empty.
+
+    Assumes that every treatment on a list is acceptable for that patient.
+
+    Taught in :doc:`chapter 6 </book/practical/06-personal-lists>`.
+
+    References
+    ----------
+    Walker A, White I, Turner R, et al. (2020). Personalised randomised controlled trial designs: a
+    new paradigm to define optimal treatments for carbapenem-resistant infections. *The Lancet
+    Infectious Diseases*.
+
+    Lee KM, Turner RM, Thwaites GE, Walker AS, White IR (2023). The Personalised Randomised
+    Controlled Trial (PRACTical): evaluation of a new trial design. *Statistics in Medicine*.
 
     Examples
     --------

@@ -51,12 +51,24 @@ class Network(Result):
         return tuple(tuple(self.patients.columns[members]) for members in sets)
 
     def to_frame(self) -> pd.DataFrame:
-        """The number of subgroups that compare each pair; on the diagonal, that have each."""
+        """The number of subgroups that compare each pair; on the diagonal, that have each.
+
+        Returns
+        -------
+        pandas.DataFrame
+            Treatments by treatments.
+        """
         present = (self.patients > 0).astype(int)
         return present.T @ present
 
     def evidence(self, pattern: Iterable[Hashable], method: str) -> pd.DataFrame:
-        """Which arms of which subgroups a method uses to rank the treatments of one pattern."""
+        """Which arms of which subgroups a method uses to rank the treatments of one pattern.
+
+        Returns
+        -------
+        pandas.DataFrame
+            Subgroups by treatments, True where that arm is used.
+        """
         _checks.one_of(method, "method", METHODS)
         target = set(_lists.positions(pattern, list(self.patients.columns), "pattern"))
         used = np.zeros(self.patients.shape, dtype=bool)
@@ -65,7 +77,13 @@ class Network(Result):
         return pd.DataFrame(used, self.patients.index, self.patients.columns)
 
     def plot(self, ax: Axes | None = None) -> Axes:
-        """Draw the network map, and return the axes."""
+        """Draw the network map.
+
+        Returns
+        -------
+        matplotlib.axes.Axes
+            The axes that were drawn on.
+        """
         from trialwise.practical._plots import plot_network
 
         return plot_network(self, ax)
@@ -93,7 +111,7 @@ def expected_network(
 
 
 def network(patterns: Iterable[Any], sizes: Iterable[float] | None = None) -> Network:
-    """The network of direct comparisons that some randomisation lists would make.
+    r"""The network of direct comparisons that some randomisation lists would make.
 
     Parameters
     ----------
@@ -101,6 +119,38 @@ def network(patterns: Iterable[Any], sizes: Iterable[float] | None = None) -> Ne
         Lists such as ``"A;B;D"``, ``"ABD"`` or a sequence. They may repeat.
     sizes
         The number of patients that each entry stands for; one if not given.
+
+    Returns
+    -------
+    Network
+        The expected ``patients`` in each arm of each pattern, and the connected sets of treatments,
+        in ``components``.
+
+    Notes
+    -----
+    If :math:`n_k` patients have pattern :math:`k`, whose list is :math:`S_k`, each treatment on it
+    expects :math:`n_k / |S_k|` of them. The table counts the patterns that compare treatments
+    :math:`j` and :math:`l` directly:
+
+    .. math::
+
+        c_{jl} = \#\{k : j \in S_k \text{ and } l \in S_k\} .
+
+    Two treatments are connected if a chain of pairs with :math:`c_{jl} > 0` joins them. No analysis
+    can compare treatments that are not connected.
+
+    Assumes equal allocation within each list. A real trial may leave an arm empty, and so lose a
+    link; `Analysis.network` shows the links that it made.
+
+    Taught in :doc:`chapter 6 </book/practical/06-personal-lists>`.
+
+    References
+    ----------
+    Lee KM, Turner RM, Thwaites GE, Walker AS, White IR (2023). The Personalised Randomised
+    Controlled Trial (PRACTical): evaluation of a new trial design. *Statistics in Medicine*.
+
+    Salanti G, Higgins JP, Ades A, Ioannidis JP (2008). Evaluation of networks of randomized trials.
+    *Statistical Methods in Medical Research* 17, 279–301.
 
     Examples
     --------

@@ -55,6 +55,11 @@ class Ranking(Result):
 
         A treatment's interval leaves out only the ranks that its comparisons with the others, taken
         together, rule out. So it holds even when several treatments are nearly equal.
+
+        Returns
+        -------
+        pandas.DataFrame
+            Best first, with ``rank``, ``low``, ``high``, ``chance_best`` and ``chance_best_mcse``.
         """
         best = self.probabilities[1]
         limits = {"low": np.nan, "high": np.nan} if self._limits is None else self._limits
@@ -69,7 +74,13 @@ class Ranking(Result):
         )
 
     def plot(self, ax: Axes | None = None) -> Axes:
-        """Draw each treatment's chance of each rank, and return the axes."""
+        """Draw each treatment's chance of each rank.
+
+        Returns
+        -------
+        matplotlib.axes.Axes
+            The axes that were drawn on.
+        """
         from trialwise.practical._plots import plot_ranking
 
         return plot_ranking(self, ax)

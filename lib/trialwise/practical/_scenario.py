@@ -134,11 +134,23 @@ class Scenario(Result):
         return expected_network(self.patterns, self.n * np.array(self.prevalence), self.treatments)
 
     def resized(self, n: int) -> Scenario:
-        """The same population, with a trial of `n` patients."""
+        """The same population, with a trial of `n` patients.
+
+        Returns
+        -------
+        Scenario
+            A new one. This one is unchanged.
+        """
         return Scenario(self.patterns, self.prevalence, self.risk, n)
 
     def draw(self, *, rng: _checks.Seed = None) -> pd.DataFrame:
-        """One synthetic trial, with a row a patient: ``pattern``, ``treatment`` and ``died``."""
+        """One synthetic trial, with a row a patient: ``pattern``, ``treatment`` and ``died``.
+
+        Returns
+        -------
+        pandas.DataFrame
+            It has `n` rows, ready for `analyse`.
+        """
         generator, risk = _checks.generator(rng), self._risk_table()
         pattern = generator.choice(len(risk), self.n, p=self._shares())
         eligible_first = np.argsort(np.isnan(risk), axis=1, kind="stable")
@@ -152,14 +164,26 @@ class Scenario(Result):
         )
 
     def to_frame(self) -> pd.DataFrame:
-        """The true risks, by pattern and treatment; NaN where a treatment is not allowed."""
+        """The true risks, by pattern and treatment; NaN where a treatment is not allowed.
+
+        Returns
+        -------
+        pandas.DataFrame
+            One row a pattern and one column a treatment.
+        """
         treatments = self.treatments
         names = [_lists.written(items, treatments) for items in self.patterns]
         index = pd.Index(names, name="pattern")
         return pd.DataFrame(self._risk_table(), index, pd.Index(treatments))
 
     def plot(self, ax: Axes | None = None) -> Axes:
-        """Draw the true risks as a grid of patterns by treatments, and return the axes."""
+        """Draw the true risks as a grid of patterns by treatments.
+
+        Returns
+        -------
+        matplotlib.axes.Axes
+            The axes that were drawn on.
+        """
         from trialwise.practical._plots import plot_scenario
 
         return plot_scenario(self, ax)
@@ -232,7 +256,7 @@ def published_sizes(name: str) -> list[int]:
 
 
 def scenario(name: str) -> Scenario:
-    """One of the twelve scenarios of Lee and colleagues, each with ten treatments, A to J.
+    r"""One of the twelve scenarios of Lee and colleagues, each with ten treatments, A to J.
 
     Parameters
     ----------
@@ -242,6 +266,35 @@ def scenario(name: str) -> Scenario:
         ``"S3.1"`` and ``"S3.2"`` have 20, of mixed length, of 3 treatments and of 7. ``"S4"`` has
         200. ``"S5.1"`` and ``"S5.2"`` remove some effects of S3 in some patterns, and ``"S6.1"``
         and ``"S6.2"`` reverse them; the second of each also varies the baseline risk.
+
+    Returns
+    -------
+    Scenario
+        Its ``patterns``, their ``prevalence``, the true ``risk`` on each treatment and the trial's
+        size, ``n``.
+
+    Notes
+    -----
+    A share :math:`\lambda_k` of patients have pattern :math:`k`. Their risk on treatment :math:`j`
+    is :math:`p_{jk}`, and its average over their list :math:`S_k` is :math:`\bar p_k`. The greatest
+    possible mortality gain, ``oracle_gain``, is
+
+    .. math::
+
+        \sum_k \lambda_k \Big(\bar p_k - \min_{j \in S_k} p_{jk}\Big) .
+
+    The shares and risks are those of the authors' scripts. They are synthetic, and describe no real
+    drug.
+
+    Assumes, in S1 to S4, that all patterns share their odds ratios. S5 and S6 break that assumption
+    on purpose.
+
+    Taught in :doc:`chapter 7 </book/practical/07-which-analysis>`.
+
+    References
+    ----------
+    Lee KM, Turner RM, Thwaites GE, Walker AS, White IR (2023). The Personalised Randomised
+    Controlled Trial (PRACTical): evaluation of a new trial design. *Statistics in Medicine*.
 
     Examples
     --------

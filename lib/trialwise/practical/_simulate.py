@@ -100,11 +100,23 @@ class Simulation(Result):
     picks: pd.DataFrame
 
     def to_frame(self) -> pd.DataFrame:
-        """The table ``decisions``."""
+        """The table ``decisions``.
+
+        Returns
+        -------
+        pandas.DataFrame
+            One row a method, with each measure beside its Monte Carlo error.
+        """
         return self.decisions.copy()
 
     def plot(self, ax: Axes | None = None, *, measure: str = "mortality_gain") -> Axes:
-        """Draw one measure for each method, with 95% Monte Carlo intervals; return the axes."""
+        """Draw one measure for each method, with 95% Monte Carlo intervals.
+
+        Returns
+        -------
+        matplotlib.axes.Axes
+            The axes that were drawn on.
+        """
         from trialwise.practical._study_plots import plot_simulation
 
         return plot_simulation(self, _checks.one_of(measure, "measure", MEASURES), ax)
@@ -201,7 +213,7 @@ def simulate(
     received_only: bool = False,
     rng: _checks.Seed = None,
 ) -> Simulation:
-    """Run a trial many times, and score the estimates and recommendations of each method.
+    r"""Run a trial many times, and score the estimates and recommendations of each method.
 
     Every method sees the same trials, and so does every call with the same scenario, sizes,
     replications and seed. Allocation is equal within a pattern, without blocks. Ties are broken
@@ -223,6 +235,43 @@ def simulate(
         received, as the authors' scripts do.
     rng
         A seed or a NumPy Generator.
+
+    Returns
+    -------
+    Simulation
+        Each method's mortality gain and chances of a good choice, in ``decisions``; the bias and
+        coverage of C and D, in ``contrasts``; and how often each treatment was chosen, in
+        ``picks``.
+
+    Notes
+    -----
+    A share :math:`\lambda_k` of patients have pattern :math:`k`. Their true risk on treatment
+    :math:`j` is :math:`p_{jk}`, and its average over their list is :math:`\bar p_k`. A trial that
+    recommends :math:`\hat{\jmath}_k` to them has the mortality gain
+
+    .. math::
+
+        \sum_k \lambda_k \big(\bar p_k - p_{\hat{\jmath}_k k}\big) .
+
+    For the probabilities, the bracket becomes 1 if the pick qualifies and 0 if not. A tie scores
+    the average of the tied treatments. Each measure is the mean over :math:`M` replications, and
+    its Monte Carlo error is :math:`s / \sqrt{M}`, where :math:`s` is the standard deviation between
+    trials.
+
+    Assumes that the scenario is true, that outcomes are independent, and that later patients come
+    from the same population and follow the recommendation. The Monte Carlo error covers none of
+    this.
+
+    As in the paper, the likelihood is never conditional, and coverage is that of Wald's interval.
+    So with many small subgroups, or with Firth's penalty, `analyse` can give other estimates or
+    intervals than those scored here.
+
+    Taught in :doc:`chapter 7 </book/practical/07-which-analysis>`.
+
+    References
+    ----------
+    Lee KM, Turner RM, Thwaites GE, Walker AS, White IR (2023). The Personalised Randomised
+    Controlled Trial (PRACTical): evaluation of a new trial design. *Statistics in Medicine*.
 
     Examples
     --------

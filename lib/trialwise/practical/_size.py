@@ -54,12 +54,24 @@ class SampleSize(Result):
     _formats: ClassVar = {"patients": ",", "low": ",", "high": ","}
 
     def to_frame(self) -> pd.DataFrame:
-        """The size and its interval, as one row."""
+        """The size and its interval, as one row.
+
+        Returns
+        -------
+        pandas.DataFrame
+            The columns ``patients``, ``low`` and ``high``.
+        """
         row = {"patients": [self.n], "low": [self.low], "high": [self.high]}
         return pd.DataFrame(row, index=[f"method {self.method}"], dtype="Int64")
 
     def plot(self, ax: Axes | None = None) -> Axes:
-        """Draw the curve, its 95% band and the target, and return the axes."""
+        """Draw the curve, its 95% band and the target.
+
+        Returns
+        -------
+        matplotlib.axes.Axes
+            The axes that were drawn on.
+        """
         from trialwise.practical._study_plots import plot_size
 
         return plot_size(self, ax)
@@ -103,9 +115,7 @@ def sample_size(
     *,
     rng: _checks.Seed = None,
 ) -> SampleSize:
-    """How many patients a trial needs for its recommendations to meet a target, on average.
-
-    Sizes are doubled from 25, up to 819,200, and then filled in around the target.
+    r"""How many patients a trial needs for its recommendations to meet a target, on average.
 
     Parameters
     ----------
@@ -122,6 +132,37 @@ def sample_size(
         Trials for each size. Four times as many halve the width of the interval.
     rng
         A seed or a NumPy Generator.
+
+    Returns
+    -------
+    SampleSize
+        The patients in the whole trial, ``n``; its Monte Carlo interval, ``low`` to ``high``; and
+        the ``curve`` of every size tried. If none reaches the target, ``n`` is None, with a
+        warning.
+
+    Notes
+    -----
+    `simulate` estimates the measure at sizes that double from 25, up to 819,200. Near the target,
+    three more sizes are tried in each doubling. Joining the estimates by straight lines against
+    :math:`\log n` gives a curve :math:`\hat g(n)`, and the answer, rounded to a whole patient, is
+
+    .. math::
+
+        \min\{n : \hat g(n) \ge \text{target}\} .
+
+    The interval's ends are where the curve first reaches the target when each estimate is raised,
+    or lowered, by 1.96 Monte Carlo errors.
+
+    Assumes that the scenario is true, and all else that `simulate` does. The target is met on
+    average over trials, so any one trial may fall short. Try several scenarios: the interval
+    reflects only the simulation.
+
+    Taught in :doc:`chapter 7 </book/practical/07-which-analysis>`.
+
+    References
+    ----------
+    Lee KM, Turner RM, Thwaites GE, Walker AS, White IR (2023). The Personalised Randomised
+    Controlled Trial (PRACTical): evaluation of a new trial design. *Statistics in Medicine*.
 
     Examples
     --------

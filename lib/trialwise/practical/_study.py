@@ -60,7 +60,13 @@ class Study(Result):
         return pd.concat(tables, names=["scenario"])
 
     def to_frame(self) -> pd.DataFrame:
-        """The table ``decisions``."""
+        """The table ``decisions``.
+
+        Returns
+        -------
+        pandas.DataFrame
+            One row a scenario and method.
+        """
         return self.decisions
 
     def plot(
@@ -70,7 +76,13 @@ class Study(Result):
         measure: str = "mortality_gain",
         scenarios: Iterable[str] | None = None,
     ) -> Axes:
-        """Draw one measure of decisions or contrasts across scenarios, and return the axes."""
+        """Draw one measure of decisions or contrasts across scenarios.
+
+        Returns
+        -------
+        matplotlib.axes.Axes
+            The axes that were drawn on.
+        """
         from trialwise.practical._study_plots import plot_contrasts, plot_decisions
 
         _checks.one_of(measure, "measure", MEASURES | CONTRAST_MEASURES)
@@ -102,7 +114,7 @@ def study(
     *,
     rng: _checks.Seed = None,
 ) -> Study:
-    """Rerun the simulation study of Lee and colleagues, with the conventions of their scripts.
+    r"""Rerun the simulation study of Lee and colleagues, with the conventions of their scripts.
 
     Those are their subgroup sizes, ``separation="drop"`` and ``received_only=True``. Unlike the
     scripts, we break ties at random. For other conventions, use `simulate`.
@@ -118,6 +130,35 @@ def study(
         Any of the methods of `analyse`.
     rng
         A seed or a NumPy Generator. A scenario's trials do not depend on which others are run.
+
+    Returns
+    -------
+    Study
+        The tables ``decisions`` and ``contrasts`` of every scenario together, and each one's
+        `Simulation`, in ``simulations``.
+
+    Notes
+    -----
+    Each scenario is passed to `simulate`, which defines the symbols. The main measure is the
+    mortality gain, averaged over the replications:
+
+    .. math::
+
+        \sum_k \lambda_k \big(\bar p_k - p_{\hat{\jmath}_k k}\big) .
+
+    Every Monte Carlo error is the standard error of such a mean. For the probabilities the authors'
+    scripts use a binomial formula, which gives larger errors.
+
+    Assumes that every trial has the same subgroup sizes, which the authors drew once, while the
+    scores use the true shares :math:`\lambda_k`. Under their rule for separation, a treatment on
+    which nobody died can be passed over.
+
+    Taught in :doc:`chapter 7 </book/practical/07-which-analysis>`.
+
+    References
+    ----------
+    Lee KM, Turner RM, Thwaites GE, Walker AS, White IR (2023). The Personalised Randomised
+    Controlled Trial (PRACTical): evaluation of a new trial design. *Statistics in Medicine*.
 
     Examples
     --------
