@@ -32,10 +32,7 @@ def landmark(
     unit: str | None = None,
     level: float = 0.95,
 ) -> SurvivalComparison:
-    """Compare the chance of lasting beyond one time without the event.
-
-    Each arm's interval is on the log–log scale, and the contrasts use Greenwood's variance. With
-    few events, or few patients still followed, the intervals are those for small samples.
+    r"""Compare the chance of lasting beyond one time without the event.
 
     Parameters
     ----------
@@ -43,6 +40,45 @@ def landmark(
         As for `rmst`.
     at
         The time, within every arm's follow-up.
+
+    Returns
+    -------
+    SurvivalComparison
+        Each arm's chance, in ``arms``, and each treated arm's ``difference`` from the control and
+        ``ratio`` to it. All map an arm's label to an `Estimate`.
+
+    Notes
+    -----
+    If :math:`d_j` of the :math:`n_j` patients at risk have the event at time :math:`t_j`, the
+    Kaplan–Meier estimate and Greenwood's variance are
+
+    .. math::
+
+        \hat S(t) = \prod_{t_j \le t} \Big(1 - \frac{d_j}{n_j}\Big) ,
+
+    .. math::
+
+        \hat S(t)^2 \sum_{t_j \le t} \frac{d_j}{n_j (n_j - d_j)} .
+
+    Strata are averaged by their shares of the trial.
+
+    Assumes independent patients, a time chosen in advance, and that censored patients had the same
+    prospects as those who stayed.
+
+    Each arm's interval is on the log–log scale. With under 40 patients, or under 5 expected on
+    either side of the curve, it is instead a binomial interval at the effective sample size. The
+    contrasts' intervals are as in `rmst`, and so are wider if events are few or few patients are
+    still followed.
+
+    Taught in :doc:`chapter 9 </book/summaries/09-restricted-mean>`.
+
+    References
+    ----------
+    Kaplan EL, Meier P (1958). Nonparametric estimation from incomplete observations. *Journal of
+    the American Statistical Association* 53, 457–481.
+
+    Uno H, Claggett B, Tian L, et al. (2014). Moving beyond the hazard ratio in quantifying the
+    between-group difference in survival analysis. *Journal of Clinical Oncology* 32, 2380–2385.
 
     Examples
     --------

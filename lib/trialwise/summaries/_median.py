@@ -92,15 +92,55 @@ def median_survival(
     unit: str | None = None,
     level: float = 0.95,
 ) -> MedianSurvival:
-    """Compare median survival: the first time at which each curve is at or below one half.
-
-    Each arm's interval is where its log–log confidence band crosses one half. The contrasts
-    combine those intervals by squaring and adding, and have no standard error or p-value.
+    r"""Compare median survival: the first time at which each curve is at or below one half.
 
     Parameters
     ----------
     data, time, event, arm, control, event_values, event_is, unit, level
         As for `rmst`.
+
+    Returns
+    -------
+    MedianSurvival
+        Each arm's median, in ``arms``, and each treated arm's ``difference`` from the control and
+        ``ratio`` to it. A median that was not reached is NaN, and ``beyond`` gives the end of that
+        arm's follow-up.
+
+    Notes
+    -----
+    With :math:`\hat S(t)` an arm's Kaplan–Meier curve, its median is
+
+    .. math::
+
+        M = \min\{t : \hat S(t) \le 1/2\} .
+
+    No midpoint is taken where the curve is exactly one half. The interval, :math:`L` to :math:`U`,
+    is where the log–log confidence band crosses one half. The difference :math:`M_1 - M_0` has
+    margins, below and above, of
+
+    .. math::
+
+        \sqrt{(M_1 - L_1)^2 + (U_0 - M_0)^2} ,
+
+    .. math::
+
+        \sqrt{(U_1 - M_1)^2 + (M_0 - L_0)^2} .
+
+    The ratio does the same with logarithms. There is no standard error or p-value, and an arm of
+    under 10 patients brings a caution.
+
+    Assumes independent patients, and that censored patients had the same prospects as those who
+    stayed. The difference in medians is not the median of patients' own gains.
+
+    Taught in :doc:`chapter 9 </book/summaries/09-restricted-mean>`.
+
+    References
+    ----------
+    Brookmeyer R, Crowley J (1982). A confidence interval for the median survival time. *Biometrics*
+    38, 29–41.
+
+    Kaplan EL, Meier P (1958). Nonparametric estimation from incomplete observations. *Journal of
+    the American Statistical Association* 53, 457–481.
 
     Examples
     --------

@@ -120,7 +120,20 @@ class Ordinal(Summary):
         return pd.DataFrame(rows, index=self.counts.columns[1:].rename("at_least"))
 
     def at_least(self, category: Hashable) -> Response:
-        """Compare the shares of patients in `category` or a better one."""
+        """Compare the shares of patients in `category` or a better one.
+
+        Returns
+        -------
+        Response
+            Each arm's share, in ``arms``, and their ``difference`` and ``odds_ratio``.
+
+        Notes
+        -----
+        Without strata, the difference has Newcombe's interval and the odds ratio has Woolf's. With
+        strata, both estimates are Mantel and Haenszel's. If counts are small, the exact conditional
+        distribution can widen the intervals and raise the p-values. Choose the category before
+        seeing the data.
+        """
         choices = self.counts.columns.to_list()
         if category not in choices[1:]:
             raise InputError(f"category must be one of {choices[1:]}, not {category!r}.")
@@ -136,7 +149,13 @@ class Ordinal(Summary):
         )
 
     def plot(self, ax: Axes | None = None) -> Axes:
-        """Draw each arm as a stacked bar, and return the axes."""
+        """Draw each arm as a stacked bar.
+
+        Returns
+        -------
+        matplotlib.axes.Axes
+            The axes that were drawn on.
+        """
         from trialwise.summaries._plots import plot_stacked_bars
 
         return plot_stacked_bars(self.counts, ax)
@@ -262,7 +281,7 @@ def ordinal(
     names: Iterable[Hashable] = ("control", "treatment"),
     level: float = 0.95,
 ) -> Ordinal:
-    """Compare two arms on an ordered scale, from counts. For patient rows see `ordinal_rows`.
+    r"""Compare two arms on an ordered scale, from counts. For patient rows see `ordinal_rows`.
 
     Parameters
     ----------
@@ -274,6 +293,55 @@ def ordinal(
         What to call the two arms.
     level
         The confidence level.
+
+    Returns
+    -------
+    Ordinal
+        The ``net_benefit``, ``win_ratio``, ``win_odds`` and common ``odds_ratio``, each an
+        `Estimate` for which higher favours treatment; ``wilcoxon_p``; and the comparison at every
+        cut, in ``cuts``.
+
+    Notes
+    -----
+    Let :math:`Y_0` and :math:`Y_1` be the categories of a control and of a treated patient. Over
+    all such pairs, the shares won and lost are
+
+    .. math::
+
+        W = P(Y_1 > Y_0), \quad L = P(Y_1 < Y_0) .
+
+    The net benefit is :math:`B = W - L`, the win ratio is :math:`W / L`, and the win odds are
+    :math:`(1 + B) / (1 - B)`. With :math:`q_{0k}` and :math:`q_{1k}` the chances of category
+    :math:`k` or better, the common odds ratio :math:`\theta` is fitted by maximum likelihood to
+
+    .. math::
+
+        \frac{q_{1k}}{1 - q_{1k}} = \theta \, \frac{q_{0k}}{1 - q_{0k}} .
+
+    Assumes independent patients, each with a known category. Only :math:`\theta` also assumes
+    proportional odds: that one ratio holds at every cut. The pairs are of different patients, so
+    :math:`W` is not the share of patients whom treatment helps.
+
+    The variances of the pairs' measures come from each patient's mean score against the other arm.
+    With ample data, the ratios' intervals are normal on the log scale, and the net benefit's is
+    converted from that of the win odds. In thin data the pairs' intervals allow for one more
+    patient with an extreme outcome, as in `rmst`. The interval for :math:`\theta` is Wald's,
+    however few the patients.
+
+    Taught in :doc:`chapter 8 </book/summaries/08-ordinal>`.
+
+    References
+    ----------
+    McCaw ZR, Tian L, Wei J, Claggett BL, Bretz F, Fitzmaurice G, Wei LJ (2021). Choosing clinically
+    interpretable summary measures and robust analytic procedures for quantifying the treatment
+    difference in comparative clinical studies. *Statistics in Medicine* 40, 6235–6242.
+
+    Pocock SJ, Ariti CA, Collier TJ, Wang D (2012). The win ratio: a new approach to the analysis of
+    composite endpoints in clinical trials based on clinical priorities. *European Heart Journal*
+    33, 176–182.
+
+    McCullagh P (1980). Regression models for ordinal data. *Journal of the Royal Statistical
+    Society, Series B* 42, 109–142.
 
     Examples
     --------

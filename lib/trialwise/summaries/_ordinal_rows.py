@@ -53,7 +53,7 @@ def ordinal_rows(
     pool: bool = False,
     level: float = 0.95,
 ) -> Ordinal:
-    """Compare two arms on an ordered scale, from one row a patient.
+    r"""Compare two arms on an ordered scale, from one row a patient.
 
     Parameters
     ----------
@@ -67,6 +67,46 @@ def ordinal_rows(
         As for `rmst`. Patients are compared within strata, however small those are.
     level
         The confidence level.
+
+    Returns
+    -------
+    Ordinal
+        As from `ordinal`: the ``net_benefit``, ``win_ratio``, ``win_odds``, common ``odds_ratio``,
+        ``wilcoxon_p`` and ``cuts``.
+
+    Notes
+    -----
+    Without strata, this counts the patients and gives the results of `ordinal`. With them, pairs
+    are formed within each stratum :math:`s`, where treatment wins a share :math:`W_s` and loses
+    :math:`L_s`. The net benefit is
+
+    .. math::
+
+        \frac{\sum_s w_s (W_s - L_s)}{\sum_s w_s} , \quad
+        w_s = \frac{n_{0s} n_{1s}}{n_{0s} + n_{1s}} ,
+
+    where :math:`n_{0s}` and :math:`n_{1s}` are the sizes of its arms. The win ratio and win odds
+    use the same weights, which are Mantel and Haenszel's, and the rank test is van Elteren's. The
+    proportional odds model gains a term for each stratum. If the strata are too small for that, the
+    common odds ratio is Mantel and Haenszel's, over all cuts.
+
+    Assumes independent patients, and strata that were fixed before randomisation. The common odds
+    ratio also assumes one ratio for every cut and stratum. The net benefit does not: it is an
+    average over the strata.
+
+    Intervals are as in `ordinal`, and those of the pairs' measures also allow for chance in the mix
+    of strata.
+
+    Taught in :doc:`chapter 8 </book/summaries/08-ordinal>`.
+
+    References
+    ----------
+    McCaw ZR, Tian L, Wei J, Claggett BL, Bretz F, Fitzmaurice G, Wei LJ (2021). Choosing clinically
+    interpretable summary measures and robust analytic procedures for quantifying the treatment
+    difference in comparative clinical studies. *Statistics in Medicine* 40, 6235–6242.
+
+    McCullagh P (1980). Regression models for ordinal data. *Journal of the Royal Statistical
+    Society, Series B* 42, 109–142.
 
     Examples
     --------
@@ -107,6 +147,39 @@ def benefit_risk(
     outcomes
         The columns, most important first, each with its values from worst to best. Every outcome
         must be known for every patient.
+
+    Returns
+    -------
+    Ordinal
+        The ``net_benefit``, ``win_ratio`` and the rest, on the combined scale. In ``counts``, each
+        category is one combination of the outcomes.
+
+    Notes
+    -----
+    Each combination of the outcomes is one category of an ordered scale, of at most 100. So a pair
+    of patients is decided by the first outcome on which they differ. With :math:`Y_0` and
+    :math:`Y_1` the categories of a control and of a treated patient, the net benefit is
+
+    .. math::
+
+        P(Y_1 > Y_0) - P(Y_1 < Y_0) .
+
+    The other measures, the strata and the intervals are as in `ordinal_rows`.
+
+    Assumes that the order of importance was fixed in advance, and is strict: no gain on a later
+    outcome makes up for any loss on an earlier one. Patients must be independent, and no outcome
+    may be censored.
+
+    Taught in :doc:`chapter 8 </book/summaries/08-ordinal>`.
+
+    References
+    ----------
+    Evans SR, Follmann D (2016). Using outcomes to analyze patients rather than patients to analyze
+    outcomes: a step toward pragmatism in benefit:risk evaluation. *Statistics in Biopharmaceutical
+    Research* 8, 386–393.
+
+    Buyse M (2010). Generalized pairwise comparisons of prioritized outcomes in the two-sample
+    problem. *Statistics in Medicine* 29, 3245–3257.
 
     Examples
     --------

@@ -69,11 +69,23 @@ class Hazards:
         return np.asarray(np.clip(np.asarray(time)[..., None] - edges[:-1], 0, np.diff(edges)))
 
     def survival(self, time: ArrayLike) -> Floats:
-        """The chance of outliving each time."""
+        """The chance of outliving each time.
+
+        Returns
+        -------
+        numpy.ndarray
+            Of the same shape as `time`.
+        """
         return np.asarray(np.exp(-self._exposure(time) @ np.array(self.rates)))
 
     def rmst(self, tau: float) -> float:
-        """The true restricted mean survival time."""
+        """The true restricted mean survival time.
+
+        Returns
+        -------
+        float
+            The exact area under `survival`, from 0 to `tau`.
+        """
         spans = self._exposure(_checks.positive(tau, "tau"))
         periods = zip(self.survival([0, *self.changes]), self.rates, spans, strict=True)
         return float(sum(s * (-math.expm1(-r * t) / r if r else t) for s, r, t in periods))
@@ -163,7 +175,13 @@ class SurvivalPlan(Result):
     _formats: ClassVar = {"patients": ",.0f", "events": ",.0f", "power": ".1%"}
 
     def to_frame(self) -> pd.DataFrame:
-        """One row a test. ``patients`` counts both arms."""
+        """One row a test. ``patients`` counts both arms.
+
+        Returns
+        -------
+        pandas.DataFrame
+            The columns ``patients``, ``events``, ``power`` and ``favours``.
+        """
         patients = {test: math.nan if n is None else sum(n) for test, n in self.n.items()}
         columns = {"events": self.events, "power": self.power, "favours": self.favours}
         return pd.DataFrame({"patients": patients, **columns}).rename_axis("test")
@@ -205,7 +223,7 @@ def survival_power(
     dropout: float = 0,
     alpha: float = 0.05,
 ) -> SurvivalPlan:
-    """The power of the restricted mean's test and of the log-rank test, in a trial of given size.
+    r"""The power of the restricted mean's test and of the log-rank test, in a trial of given size.
 
     Parameters
     ----------
@@ -223,6 +241,55 @@ def survival_power(
         The rate of loss to follow-up, per unit of time.
     alpha
         The two-sided significance level.
+
+    Returns
+    -------
+    SurvivalPlan
+        The ``power``, the expected ``events`` and the arm that each test ``favours``, all under the
+        keys ``"restricted mean"`` and ``"log-rank"``.
+
+    Notes
+    -----
+    A test whose statistic is normal, with mean :math:`\delta` and variance 1, has the power
+
+    .. math::
+
+        \Phi(\delta - z) + \Phi(-\delta - z) ,
+
+    where :math:`z = \Phi^{-1}(1 - \alpha/2)`. In arm :math:`a` at time :math:`t`, let :math:`h_a`
+    be the hazard, :math:`r_a` the expected number at risk, and :math:`A_a` the area under the
+    survival curve from :math:`t` to :math:`\tau`. For the restricted mean :math:`\mu_a(\tau)`,
+
+    .. math::
+
+        \delta = \frac{\mu_1(\tau) - \mu_0(\tau)}
+        {\sqrt{\sum_a \int_0^\tau A_a^2 \, h_a / r_a \, dt}} .
+
+    For the log-rank test, with :math:`w = r_1 / (r_0 + r_1)` and integrals over all of the
+    follow-up,
+
+    .. math::
+
+        \delta = \frac{\int w \, r_0 (h_0 - h_1) \, dt}
+        {\sqrt{\int w (1 - w) (r_0 h_0 + r_1 h_1) \, dt}} .
+
+    Assumes the given hazards, which need not be proportional; steady recruitment; and loss to
+    follow-up at one constant rate in both arms, unrelated to health. The approximation is for large
+    trials, and warns if under 30 events are expected. It ignores the wider intervals that `rmst`
+    gives in thin data, where the true power may be lower.
+
+    Taught in :doc:`chapter 9 </book/summaries/09-restricted-mean>`.
+
+    References
+    ----------
+    Tian L, Fu H, Ruberg SJ, Uno H, Wei LJ (2018). Efficiency of two sample tests via the restricted
+    mean survival time for analyzing event time observations. *Biometrics* 74, 694–702.
+
+    Eaton A, Therneau T, Le-Rademacher J (2020). Designing clinical trials with (restricted) mean
+    survival time endpoint: practical considerations. *Clinical Trials* 17, 285–294.
+
+    Schoenfeld D (1981). The asymptotic properties of nonparametric tests for comparing survival
+    distributions. *Biometrika* 68, 316–319.
 
     Examples
     --------
@@ -250,7 +317,7 @@ def survival_sample_size(
     dropout: float = 0,
     alpha: float = 0.05,
 ) -> SurvivalPlan:
-    """The patients that the restricted mean's test and the log-rank test each need.
+    r"""The patients that the restricted mean's test and the log-rank test each need.
 
     Parameters
     ----------
@@ -260,6 +327,42 @@ def survival_sample_size(
         The chance wanted of a significant result in the direction that the test leans.
     allocation
         The ratio of the arms' sizes in whole numbers, control first.
+
+    Returns
+    -------
+    SurvivalPlan
+        In ``n``, the sizes of the two arms under the keys ``"restricted mean"`` and ``"log-rank"``,
+        or None if no trial is large enough. The ``power`` and ``events`` are those at these sizes.
+
+    Notes
+    -----
+    Take one block of patients in the ratio `allocation`, in its lowest terms, and let
+    :math:`\delta` be a test's expected statistic for that block, as in `survival_power`. It grows
+    with the square root of the size, so the number of blocks needed is
+
+    .. math::
+
+        \left\lceil \frac{(z_{1 - \alpha/2} + z_{\text{power}})^2}{\delta^2} \right\rceil ,
+
+    and at least 2. Here :math:`z_u` is quantile :math:`u` of the standard normal distribution. The
+    ``power`` that is reported counts significance in either direction, so it is a little above that
+    asked for.
+
+    Assumes all that `survival_power` does: the given hazards, steady recruitment, losses that are
+    unrelated to health, and a trial large enough for the normal approximation.
+
+    Taught in :doc:`chapter 9 </book/summaries/09-restricted-mean>`.
+
+    References
+    ----------
+    Tian L, Fu H, Ruberg SJ, Uno H, Wei LJ (2018). Efficiency of two sample tests via the restricted
+    mean survival time for analyzing event time observations. *Biometrics* 74, 694–702.
+
+    Eaton A, Therneau T, Le-Rademacher J (2020). Designing clinical trials with (restricted) mean
+    survival time endpoint: practical considerations. *Clinical Trials* 17, 285–294.
+
+    Schoenfeld D (1981). The asymptotic properties of nonparametric tests for comparing survival
+    distributions. *Biometrika* 68, 316–319.
 
     Examples
     --------

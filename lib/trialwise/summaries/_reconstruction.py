@@ -47,11 +47,23 @@ class Reconstruction(Result):
     _counts: pd.DataFrame
 
     def to_frame(self) -> pd.DataFrame:
-        """Each count that was given, beside that of the reconstructed patients."""
+        """Each count that was given, beside that of the reconstructed patients.
+
+        Returns
+        -------
+        pandas.DataFrame
+            The columns ``given`` and ``reconstructed``.
+        """
         return self._counts.copy()
 
     def plot(self, ax: Axes | None = None) -> Axes:
-        """Draw the reconstructed curve over the points, and return the axes."""
+        """Draw the reconstructed curve over the points.
+
+        Returns
+        -------
+        matplotlib.axes.Axes
+            The axes that were drawn on.
+        """
         from trialwise.summaries._survival_plots import plot_fit
 
         return plot_fit(self.fit, self.data["time"].max(), ax)
@@ -132,7 +144,7 @@ def reconstruct(
     events: int | None = None,
     tolerance: float = 0.05,
 ) -> Reconstruction:
-    """Rebuild one arm's patients from points on its Kaplan–Meier curve, by Guyot's method.
+    r"""Rebuild one arm's patients from points on its Kaplan–Meier curve, by Guyot's method.
 
     Parameters
     ----------
@@ -147,6 +159,40 @@ def reconstruct(
         The total of events, if it was reported.
     tolerance
         The largest error in height to repair, as a proportion. A larger one is refused.
+
+    Returns
+    -------
+    Reconstruction
+        One row a patient, with ``time`` and ``event``, in ``data``. Check ``largest_gap``,
+        ``repairs`` and ``notes`` before using them.
+
+    Notes
+    -----
+    The Kaplan–Meier formula is run backwards. If :math:`n_j` patients are at risk at a point of
+    height :math:`s_j`, and the curve rebuilt so far stands at :math:`\hat S_{j-1}`, the events
+    there are
+
+    .. math::
+
+        d_j = \operatorname{round}\Big[n_j \Big(1 - \frac{s_j}{\hat S_{j-1}}\Big)\Big] ,
+
+    or none if that is negative. Between two times in the risk table, the number censored is found
+    by bisection, and the next number at risk is met exactly. The total of `events` steers only the
+    last interval, so it may be missed.
+
+    Assumes that censoring is spread evenly within each interval. If that misses the total, a steady
+    rate among those left is tried in the last one. With no table and no total, nobody is censored
+    before the end.
+
+    Intervals from the rebuilt patients do not allow for errors in reading the figure.
+
+    Taught in :doc:`chapter 9 </book/summaries/09-restricted-mean>`.
+
+    References
+    ----------
+    Guyot P, Ades AE, Ouwens MJ, et al. (2012). Enhanced secondary analysis of survival data:
+    reconstructing the data from published Kaplan-Meier survival curves. *BMC Medical Research
+    Methodology* 12, 9.
 
     Examples
     --------

@@ -88,6 +88,11 @@ class Recurrent(Summary):
         """Each arm's mean cumulative count, at time 0, at every rise and at `tau`.
 
         The curves ignore any strata.
+
+        Returns
+        -------
+        pandas.DataFrame
+            The columns ``arm``, ``time`` and ``mean_count``.
         """
         frames = []
         for arm, history in self._histories.items():
@@ -100,7 +105,13 @@ class Recurrent(Summary):
         return pd.concat(frames, ignore_index=True)
 
     def plot(self, ax: Axes | None = None) -> Axes:
-        """Draw the mean cumulative counts with their areas shaded, and return the axes."""
+        """Draw the mean cumulative counts with their areas shaded.
+
+        Returns
+        -------
+        matplotlib.axes.Axes
+            The axes that were drawn on.
+        """
         from trialwise.summaries._plots import plot_counts
 
         return plot_counts(self.curves(), self.time_alive._wording.unit, ax)
@@ -177,7 +188,7 @@ def recurrent(
     codes: Mapping[Any, str] | None = None,
     resamples: int | None = None,
 ) -> Recurrent:
-    """Compare arms on events that can recur, and that death brings to an end.
+    r"""Compare arms on events that can recur, and that death brings to an end.
 
     Parameters
     ----------
@@ -210,6 +221,52 @@ def recurrent(
         As for `rmst`.
     status, codes, resamples
         Earlier spellings of `event`, of the values, and of `replications`.
+
+    Returns
+    -------
+    Recurrent
+        A `Comparison` of the arms for each of ``mean_count``, its ``area``, ``time_alive``,
+        ``event_free_time``, ``mean_of_rates`` and ``ratio_of_means``; and the usual model,
+        ``negative_binomial``.
+
+    Notes
+    -----
+    Let :math:`e_j` events occur at time :math:`t_j` among :math:`n_j` patients still followed, and
+    let :math:`S(t_j-)` be the Kaplan–Meier chance of being alive just before. The mean cumulative
+    count is
+
+    .. math::
+
+        m(t) = \sum_{t_j \le t} S(t_j-) \, \frac{e_j}{n_j} .
+
+    The result has :math:`m(\tau)` and the area :math:`\int_0^\tau m(t)\,dt`. Event-free time adds
+    the restricted mean time to death, and those to each of the first few events or death. For a
+    patient with :math:`N` events in a follow-up of :math:`X`, both up to :math:`\tau`, the two
+    rates are :math:`E[N / X]` and :math:`E[N] / E[X]`.
+
+    Assumes independent patients, and censoring that is unrelated to health. Death may be related to
+    the events in any way, so a count can fall because patients die sooner: read it beside
+    ``time_alive``. The rates also depend on how long the trial followed its patients. Only the
+    negative binomial model assumes that each patient's rate is constant.
+
+    The rates have percentile bootstrap intervals, from resampling patients within arms, or else the
+    delta method's. The count, area and times have variances from each patient's influence. In thin
+    data, all of these take the cautious intervals of `rmst`.
+
+    Taught in :doc:`chapter 10 </book/summaries/10-recurrent-events>`.
+
+    References
+    ----------
+    McCaw ZR, Tian L, Wei J, Claggett BL, Bretz F, Fitzmaurice G, Wei LJ (2021). Choosing clinically
+    interpretable summary measures and robust analytic procedures for quantifying the treatment
+    difference in comparative clinical studies. *Statistics in Medicine* 40, 6235–6242.
+
+    Ghosh D, Lin DY (2000). Nonparametric analysis of recurrent events and death. *Biometrics* 56,
+    554–562.
+
+    Claggett B, Tian L, Fu H, Solomon SD, Wei LJ (2018). Quantifying the totality of treatment
+    effect with multiple event-time observations in the presence of a terminal event from a
+    comparative clinical study. *Statistics in Medicine* 37, 3589–3598.
 
     Examples
     --------

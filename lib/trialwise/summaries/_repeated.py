@@ -114,7 +114,13 @@ class MeanCurve(Comparison):
         return dict(zip(self.difference, effects, strict=True))
 
     def plot(self, ax: Axes | None = None) -> Axes:
-        """Draw the means with their areas shaded, and return the axes."""
+        """Draw the means with their areas shaded.
+
+        Returns
+        -------
+        matplotlib.axes.Axes
+            The axes that were drawn on.
+        """
         from trialwise.summaries._plots import plot_means
 
         return plot_means(self.means, *self._axes, self._binary, ax)
@@ -179,10 +185,7 @@ def mean_curve(
     level: float = 0.95,
     response: Hashable = None,
 ) -> MeanCurve:
-    """Compare the areas under the arms' curves of means, joined by straight lines.
-
-    Each mean is of the patients measured at that visit, which is biased if those who missed it
-    were doing better or worse. The area runs from the first visit to the last.
+    r"""Compare the areas under the arms' curves of means, joined by straight lines.
 
     Parameters
     ----------
@@ -199,6 +202,43 @@ def mean_curve(
         For a measurement: whether ``"higher"`` or ``"lower"`` is better, for the wording.
     response
         An earlier spelling of `event_values`, for an outcome with two values.
+
+    Returns
+    -------
+    MeanCurve
+        Each arm's area, in ``arms``, and each treated arm's ``difference`` from the control and
+        ``ratio`` to it. The ``average`` is the same comparison per unit of time, ``means`` has each
+        visit's mean, and ``model`` is the usual model's effect.
+
+    Notes
+    -----
+    Let :math:`\bar y_j` be the mean of the patients measured at the visit at time :math:`t_j`. From
+    the first visit, :math:`t_1`, to the last, :math:`t_J`, the area is
+
+    .. math::
+
+        \sum_{j=1}^{J-1} (t_{j+1} - t_j) \, \frac{\bar y_j + \bar y_{j+1}}{2} ,
+
+    and the average is that divided by :math:`t_J - t_1`. A visit at time 0 is part of the area, and
+    is not subtracted from the later ones.
+
+    Assumes independent patients, and that missing a visit is unrelated to the outcome. A mean is
+    biased if those who missed it were doing better or worse. Nothing is assumed about how one
+    patient's measurements are correlated.
+
+    The variance comes from each patient's influence on the area, over all of their visits. Strata
+    and intervals are as in `rmst`. A measurement has no known limits, so in thin data its extremes
+    are judged from the sample.
+
+    Taught in :doc:`chapter 10 </book/summaries/10-recurrent-events>`.
+
+    References
+    ----------
+    McCaw ZR, Tian L, Wei J, Claggett BL, Bretz F, Fitzmaurice G, Wei LJ (2021). Choosing clinically
+    interpretable summary measures and robust analytic procedures for quantifying the treatment
+    difference in comparative clinical studies. *Statistics in Medicine* 40, 6235–6242.
+
+    Fitzmaurice GM, Laird NM, Ware JH (2011). *Applied Longitudinal Analysis*, 2nd edition. Wiley.
 
     Examples
     --------

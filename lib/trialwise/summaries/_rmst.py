@@ -57,6 +57,12 @@ class RestrictedMean(SurvivalComparison):
         """The unadjusted difference at each of `taus`, by default 200 as far as the data reach.
 
         Each interval holds for one horizon chosen in advance, not for the best of them.
+
+        Returns
+        -------
+        pandas.DataFrame
+            One row a treated ``arm`` and ``tau``, with ``value``, ``se``, ``low``, ``high`` and
+            ``p_value``.
         """
         trial = self._trial
         if taus is None:
@@ -87,6 +93,11 @@ class RestrictedMean(SurvivalComparison):
         """Draw the unadjusted curves, their areas and the numbers at risk; or one `arm` alone.
 
         With `bands`, each curve's confidence band is shaded instead of its area.
+
+        Returns
+        -------
+        matplotlib.axes.Axes
+            The axes that were drawn on.
         """
         from trialwise.summaries._survival_plots import plot_curves
 
@@ -95,7 +106,13 @@ class RestrictedMean(SurvivalComparison):
         return plot_curves(self._trial, ax, self.tau, arm, self.level if bands else None)
 
     def plot_by_horizon(self, ax: Axes | None = None) -> Axes:
-        """Draw the unadjusted difference and its interval against the horizon."""
+        """Draw the unadjusted difference and its interval against the horizon.
+
+        Returns
+        -------
+        matplotlib.axes.Axes
+            The axes that were drawn on.
+        """
         from trialwise.summaries._survival_plots import plot_by_horizon
 
         return plot_by_horizon(self.by_horizon(), self._trial, self.tau, ax)
@@ -117,7 +134,7 @@ def rmst(
     unit: str | None = None,
     level: float = 0.95,
 ) -> RestrictedMean:
-    """Compare arms by restricted mean survival time: the area under the curve up to `tau`.
+    r"""Compare arms by restricted mean survival time: the area under the curve up to `tau`.
 
     Parameters
     ----------
@@ -152,6 +169,52 @@ def rmst(
         The unit of time, for the wording. By default it is read from the name or label of `time`.
     level
         The confidence level.
+
+    Returns
+    -------
+    RestrictedMean
+        Each arm's mean, in ``arms``, and each treated arm's ``difference`` from the control and
+        ``ratio`` to it. All map an arm's label to an `Estimate`. Beside them are ``time_lost``, the
+        ``hazard_ratio`` and ``log_rank_p``.
+
+    Notes
+    -----
+    With :math:`\hat S(t)` an arm's Kaplan–Meier curve, the estimate and its variance are
+
+    .. math::
+
+        \hat\mu(\tau) = \int_0^\tau \hat S(t)\,dt ,
+
+    .. math::
+
+        \sum_{t_j \le \tau} A_j^2 \, \frac{d_j}{n_j (n_j - d_j)} ,
+
+    where :math:`d_j` of the :math:`n_j` patients at risk have the event at time :math:`t_j`, and
+    :math:`A_j` is the area from :math:`t_j` to :math:`\tau`. A time at which :math:`d_j = n_j` adds
+    nothing. To adjust for strata or covariates, each patient's influence on the area gives a
+    pseudo-value. These are regressed in each arm, and the fitted values are averaged over the whole
+    trial.
+
+    Assumes independent patients, a horizon chosen in advance, and that censored patients had the
+    same prospects as those who stayed. The hazards need not be proportional, except for the hazard
+    ratio.
+
+    With ample data the intervals are normal, on the log scale for a ratio. The data are thin if
+    patients or events are few, or the estimate is skewed. Each limit then allows for one more
+    patient with the most extreme outcome on that side, by a beta distribution, and a contrast
+    squares and adds the arms' margins. Such intervals are cautious. None allows for there being
+    several treated arms.
+
+    Taught in :doc:`chapter 9 </book/summaries/09-restricted-mean>`.
+
+    References
+    ----------
+    McCaw ZR, Tian L, Wei J, Claggett BL, Bretz F, Fitzmaurice G, Wei LJ (2021). Choosing clinically
+    interpretable summary measures and robust analytic procedures for quantifying the treatment
+    difference in comparative clinical studies. *Statistics in Medicine* 40, 6235–6242.
+
+    Uno H, Claggett B, Tian L, et al. (2014). Moving beyond the hazard ratio in quantifying the
+    between-group difference in survival analysis. *Journal of Clinical Oncology* 32, 2380–2385.
 
     Examples
     --------

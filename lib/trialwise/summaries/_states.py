@@ -77,7 +77,13 @@ class TimeInState(Summary):
         return {arm: table.hazard_ratio(self.level) for arm, table in tables.items()}
 
     def plot(self, ax: Axes | None = None, *, arm: Hashable = None) -> Axes:
-        """Stack the chances of the states for `arm`, or for every arm in a new figure."""
+        """Stack the chances of the states for `arm`, or for every arm in a new figure.
+
+        Returns
+        -------
+        matplotlib.axes.Axes
+            The axes that were drawn on or, with a panel for each arm, the first.
+        """
         from trialwise.summaries._plots import plot_states
 
         if (arm is not None or ax is not None) and arm not in self.probabilities:
@@ -194,9 +200,7 @@ def time_in_state(
     unit: str | None = None,
     level: float = 0.95,
 ) -> TimeInState:
-    """Compare the mean time in each state, from Aalen and Johansen's estimate of their chances.
-
-    Patients may return to a state. Censoring must be unrelated to their health.
+    r"""Compare the mean time in each state, from Aalen and Johansen's estimate of their chances.
 
     Parameters
     ----------
@@ -217,6 +221,46 @@ def time_in_state(
         The word in the column `state` that marks the end of follow-up.
     unclosed
         For a patient with no closing row: ``"refuse"``, or ``"censor"`` at their last row.
+
+    Returns
+    -------
+    TimeInState
+        In ``states``, a `Comparison` of the arms for each state; in ``weighted``, that of the
+        weighted sum; and in ``probabilities``, each arm's curves.
+
+    Notes
+    -----
+    Let :math:`p_s(t)` be the chance of being in state :math:`s`, starting from the shares seen at
+    time 0. If :math:`d_{rs}` of the :math:`n_r` patients followed in state :math:`r` move to
+    :math:`s` at time :math:`t`, then a chance of
+
+    .. math::
+
+        p_r(t-) \, \frac{d_{rs}}{n_r}
+
+    passes from :math:`r` to :math:`s`, where :math:`t-` is just before the move. The mean time in a
+    state is
+
+    .. math::
+
+        \mu_s(\tau) = \int_0^\tau p_s(t)\,dt ,
+
+    and with `weights` :math:`w_s`, the weighted time is :math:`\sum_s w_s \mu_s(\tau)`. Patients
+    may return to a state.
+
+    Assumes independent patients, known times for every move, and censoring that is unrelated to a
+    patient's health, past or present. Given that, the next move may depend on the whole history:
+    the process need not be Markov.
+
+    Variances come from each patient's influence on the areas. Strata and intervals, including those
+    for thin data, are as in `rmst`.
+
+    Taught in :doc:`chapter 10 </book/summaries/10-recurrent-events>`.
+
+    References
+    ----------
+    Aalen OO, Johansen S (1978). An empirical transition matrix for non-homogeneous Markov chains
+    based on censored observations. *Scandinavian Journal of Statistics* 5, 141–150.
 
     Examples
     --------

@@ -72,7 +72,13 @@ class Summary(Result):
     def _rows(self) -> list[Row]: ...
 
     def to_frame(self) -> pd.DataFrame:
-        """One row a measure and arm, with ``value``, ``se``, ``low``, ``high`` and ``p_value``."""
+        """One row a measure and arm, with ``value``, ``se``, ``low``, ``high`` and ``p_value``.
+
+        Returns
+        -------
+        pandas.DataFrame
+            Unrounded numbers, indexed by ``measure`` and ``arm``.
+        """
         rows = self._rows()
         index = pd.MultiIndex.from_tuples([row[:2] for row in rows], names=["measure", "arm"])
         return pd.DataFrame([asdict(row.estimate) for row in rows], index=index)

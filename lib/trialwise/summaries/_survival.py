@@ -113,7 +113,13 @@ class SurvivalComparison(Comparison):
         return {arm: table.log_rank_p() for arm, table in self._tables.items()}
 
     def plot(self, ax: Axes | None = None) -> Axes:
-        """Draw the curves with their bands, censorings and numbers at risk; return the axes."""
+        """Draw the curves with their bands, censorings and numbers at risk.
+
+        Returns
+        -------
+        matplotlib.axes.Axes
+            The axes that were drawn on.
+        """
         from trialwise.summaries._survival_plots import plot_curves
 
         return plot_curves(self._trial, ax, level=self.level)
