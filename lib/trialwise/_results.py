@@ -67,7 +67,13 @@ class Result(ABC):
 
     @abstractmethod
     def to_frame(self) -> pd.DataFrame:
-        """The result as a table of unrounded numbers."""
+        """The result as a table of unrounded numbers.
+
+        Returns
+        -------
+        pandas.DataFrame
+            Its rows and columns depend on the kind of result.
+        """
 
     @abstractmethod
     def _sentence(self) -> str: ...

@@ -11,6 +11,11 @@ __all__ = ["load", "names"]
 def names() -> tuple[str, ...]:
     """The names that `load` accepts.
 
+    Returns
+    -------
+    tuple of str
+        In alphabetical order.
+
     Examples
     --------
     >>> "cao" in names()
@@ -26,6 +31,11 @@ def load(name: str) -> pd.DataFrame:
     ----------
     name
         One of `names`.
+
+    Returns
+    -------
+    pandas.DataFrame
+        A fresh copy of the table. ``data/README.md`` gives its source.
 
     Examples
     --------

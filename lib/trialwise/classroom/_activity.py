@@ -48,7 +48,13 @@ class StudentTrial(Result):
     _formats: ClassVar = {"mortality": ".0%"}
 
     def to_frame(self) -> pd.DataFrame:
-        """One row an arm."""
+        """One row an arm.
+
+        Returns
+        -------
+        pandas.DataFrame
+            The columns ``patients``, ``deaths`` and ``mortality``.
+        """
         frame = pd.DataFrame({"patients": self.n, "deaths": self.deaths}, index=list(CHOICES))
         return frame.assign(mortality=frame["deaths"] / frame["patients"])
 
@@ -89,7 +95,13 @@ class ClassResult(Result):
         return (1 - new) * self.risk[0] + new * self.risk[1] - min(self.risk)
 
     def to_frame(self) -> pd.DataFrame:
-        """The class, and each rule applied to the same trials and to endless repeats of them."""
+        """The class, and each rule applied to the same trials and to endless repeats of them.
+
+        Returns
+        -------
+        pandas.DataFrame
+            The columns ``chose_new``, ``regret`` and ``regret_in_the_long_run``.
+        """
         rows = {"the class": (float(np.mean(self.chose_new)), self.regret, np.nan)}
         for name, rule in RULES.items():
             new = float(
@@ -103,7 +115,13 @@ class ClassResult(Result):
         return pd.DataFrame.from_dict(rows, orient="index", columns=list(self._formats))
 
     def plot(self, ax: Axes | None = None) -> Axes:
-        """Draw each student's result and choice around the truth, and return the axes."""
+        """Draw each student's result and choice around the truth.
+
+        Returns
+        -------
+        matplotlib.axes.Axes
+            The axes that were drawn on.
+        """
         from trialwise._plotting import styled_axes
 
         seen = pd.Series([100 * (t.deaths[0] - t.deaths[1]) / t.n[0] for t in self.trials])
@@ -179,7 +197,13 @@ class Activity:
         return self.risk or (usual / 100, (usual + sign * change) / 100)
 
     def trial(self, seat: int) -> StudentTrial:
-        """The trial of the student with this number, counting from 1."""
+        """The trial of the student with this number, counting from 1.
+
+        Returns
+        -------
+        StudentTrial
+            Its ``deaths`` and ``p_value``, which are the same every time for this seat.
+        """
         seat, n = _checks.whole_number(seat, "seat", 1, LARGEST_CLASS), (self.patients,) * 2
         x0, x1 = (
             int(stats.binom.ppf(self._uniform(seat, arm), n[arm], self._truth()[arm]))
@@ -189,7 +213,13 @@ class Activity:
         return StudentTrial(seat, n, (x0, x1), float(2 * stats.t.sf(abs(t), sum(n) - 2)))
 
     def handouts(self, students: int) -> pd.DataFrame:
-        """One row for each student, to print and cut up."""
+        """One row for each student, to print and cut up.
+
+        Returns
+        -------
+        pandas.DataFrame
+            By seat, the deaths in each arm and the p-value, as text.
+        """
         seats = range(1, _checks.whole_number(students, "students", 1, LARGEST_CLASS) + 1)
         rows = [
             [
@@ -208,6 +238,11 @@ class Activity:
         ----------
         choices
             ``"standard"`` or ``"new"`` for each seat: a mapping, or a list in order of seat.
+
+        Returns
+        -------
+        ClassResult
+            The true ``risk`` in each arm, and the ``regret`` of the class's choices.
         """
         if isinstance(choices, pd.Series) and 0 not in choices.index:
             choices = dict(zip(choices.index, choices, strict=True))

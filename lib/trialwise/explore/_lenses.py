@@ -17,6 +17,15 @@ YEAR = 365.25
 def lenses() -> Explorer:
     """Survival at a horizon against mean survival up to it, in the colon cancer trial.
 
+    Returns
+    -------
+    Explorer
+        The picture with its controls, which shows itself in a notebook.
+
+    Notes
+    -----
+    Taught in :doc:`chapter 11 </book/practice/11-every-lens>`.
+
     Examples
     --------
     >>> from trialwise import explore

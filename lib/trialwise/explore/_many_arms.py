@@ -26,6 +26,15 @@ def _prescriptions(title: str, loss: regret.ExpectedLoss) -> Chart:
 def many_arms() -> Explorer:
     """What each rule prescribes after a five-arm trial, as the truth and the design vary.
 
+    Returns
+    -------
+    Explorer
+        The picture with its controls, which shows itself in a notebook.
+
+    Notes
+    -----
+    Taught in :doc:`chapter 2 </book/near-optimality/02-many-arms>`.
+
     Examples
     --------
     >>> from trialwise import explore
@@ -62,6 +71,15 @@ def many_arms() -> Explorer:
 
 def bystanders() -> Explorer:
     """How three inferior arms change Dunnett's verdict on a good one, through the pooled variance.
+
+    Returns
+    -------
+    Explorer
+        The picture with its controls, which shows itself in a notebook.
+
+    Notes
+    -----
+    Taught in :doc:`chapter 2 </book/near-optimality/02-many-arms>`.
 
     Examples
     --------

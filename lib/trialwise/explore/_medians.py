@@ -22,6 +22,15 @@ def _signed(value: float) -> str:
 def pairing() -> Explorer:
     """Three patients, re-paired: the median effect moves while the trial's results stay the same.
 
+    Returns
+    -------
+    Explorer
+        The picture with its controls, which shows itself in a notebook.
+
+    Notes
+    -----
+    Taught in :doc:`chapter 4 </book/median-effects/04-median-difference>`.
+
     Examples
     --------
     >>> from trialwise import explore
@@ -90,6 +99,15 @@ def _followed(arm: medians.Outcomes, end: float, edge: float, colour: str) -> li
 def follow_up() -> Explorer:
     """The gastric cancer trial, stopped early: what is known of the medians and the median effect.
 
+    Returns
+    -------
+    Explorer
+        The picture with its controls, which shows itself in a notebook.
+
+    Notes
+    -----
+    Taught in :doc:`chapter 5 </book/median-effects/05-censoring-and-aperture>`.
+
     Examples
     --------
     >>> from trialwise import explore
@@ -142,6 +160,15 @@ def follow_up() -> Explorer:
 
 def aperture() -> Explorer:
     """Gamma distributions with medians of 4 and 2: their shapes change the opening between them.
+
+    Returns
+    -------
+    Explorer
+        The picture with its controls, which shows itself in a notebook.
+
+    Notes
+    -----
+    Taught in :doc:`chapter 5 </book/median-effects/05-censoring-and-aperture>`.
 
     Examples
     --------

@@ -22,6 +22,15 @@ REPLICATIONS = 200
 def recommendation() -> Explorer:
     """The treatment that a synthetic trial recommends, as a patient's contraindications change.
 
+    Returns
+    -------
+    Explorer
+        The picture with its controls, which shows itself in a notebook.
+
+    Notes
+    -----
+    Taught in :doc:`chapter 6 </book/practical/06-personal-lists>`.
+
     Examples
     --------
     >>> from trialwise import explore
@@ -101,6 +110,15 @@ def _describe_interaction(strength: float) -> str:
 
 def analysis_methods() -> Explorer:
     """The mortality gain of six methods, as the trial grows and the patterns come to disagree.
+
+    Returns
+    -------
+    Explorer
+        The picture with its controls, which shows itself in a notebook.
+
+    Notes
+    -----
+    Taught in :doc:`chapter 7 </book/practical/07-which-analysis>`.
 
     Examples
     --------

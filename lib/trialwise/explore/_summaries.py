@@ -19,6 +19,15 @@ SURVIVAL = Axis("Survival", 0, 1.02, SHARES, "{:.0%}")
 def cut_point() -> Explorer:
     """The remdesivir trial's seven categories, split into response and failure at any place.
 
+    Returns
+    -------
+    Explorer
+        The picture with its controls, which shows itself in a notebook.
+
+    Notes
+    -----
+    Taught in :doc:`chapter 8 </book/summaries/08-ordinal>`.
+
     Examples
     --------
     >>> from trialwise import explore
@@ -79,6 +88,15 @@ def cut_point() -> Explorer:
 
 def horizon() -> Explorer:
     """How the gain in restricted mean survival, and the power to show it, vary with the horizon.
+
+    Returns
+    -------
+    Explorer
+        The picture with its controls, which shows itself in a notebook.
+
+    Notes
+    -----
+    Taught in :doc:`chapter 9 </book/summaries/09-restricted-mean>`.
 
     Examples
     --------
@@ -174,6 +192,15 @@ def _expected_course(
 
 def informative_death() -> Explorer:
     """How a drug that prolongs life can raise the count, and even the rate, of admissions.
+
+    Returns
+    -------
+    Explorer
+        The picture with its controls, which shows itself in a notebook.
+
+    Notes
+    -----
+    Taught in :doc:`chapter 10 </book/summaries/10-recurrent-events>`.
 
     Examples
     --------

@@ -35,6 +35,15 @@ def _waffle(title: str, share: float) -> Chart:
 def hundred_trials() -> Explorer:
     """How often two rules pick the better treatment, as the drug and the trial size vary.
 
+    Returns
+    -------
+    Explorer
+        The picture with its controls, which shows itself in a notebook.
+
+    Notes
+    -----
+    Taught in :doc:`the welcome </book/start/welcome>`.
+
     Examples
     --------
     >>> from trialwise import explore
@@ -66,6 +75,15 @@ def hundred_trials() -> Explorer:
 
 def expected_loss() -> Explorer:
     """The chance of prescribing a new treatment, and the expected loss, under both rules.
+
+    Returns
+    -------
+    Explorer
+        The picture with its controls, which shows itself in a notebook.
+
+    Notes
+    -----
+    Taught in :doc:`chapter 1 </book/near-optimality/01-imprecise-trial>`.
 
     Examples
     --------
@@ -124,6 +142,15 @@ def expected_loss() -> Explorer:
 
 def trial_size() -> Explorer:
     """The smallest trial that keeps maximum regret within a target, under both rules.
+
+    Returns
+    -------
+    Explorer
+        The picture with its controls, which shows itself in a notebook.
+
+    Notes
+    -----
+    Taught in :doc:`chapter 1 </book/near-optimality/01-imprecise-trial>`.
 
     Examples
     --------

@@ -15,6 +15,15 @@ from trialwise.explore._two_arm import EMPIRICAL
 def side_effect() -> Explorer:
     """Choosing on welfare against choosing on deaths alone, as a side effect weighs more.
 
+    Returns
+    -------
+    Explorer
+        The picture with its controls, which shows itself in a notebook.
+
+    Notes
+    -----
+    Taught in :doc:`chapter 3 </book/near-optimality/03-side-effects-and-subgroups>`.
+
     Examples
     --------
     >>> from trialwise import explore
@@ -66,6 +75,15 @@ def side_effect() -> Explorer:
 
 def subgroups() -> Explorer:
     """Choosing within two subgroups against pooling them, as their effects move apart.
+
+    Returns
+    -------
+    Explorer
+        The picture with its controls, which shows itself in a notebook.
+
+    Notes
+    -----
+    Taught in :doc:`chapter 3 </book/near-optimality/03-side-effects-and-subgroups>`.
 
     Examples
     --------

@@ -211,6 +211,35 @@ def binary(
     event
         An earlier spelling of `event_is`.
 
+    Returns
+    -------
+    Report
+        Each arm's risk and its difference from the control, and what each rule prescribes, with its
+        maximum regret. It shows itself in a notebook, and `Report.save` writes it to a file.
+
+    Notes
+    -----
+    A risk has Wilson's interval, or Clopper and Pearson's if its counts are small. A difference has
+    Newcombe's interval; with strata, it is Mantel and Haenszel's. The choices come from
+    `trialwise.regret.choose`, by empirical success and by the two-sided 5% test, and their worst
+    cases from `trialwise.regret.max_regret`. The arms' risks and the rules ignore any strata.
+
+    Assumes that patients were randomised one by one, and that any who are omitted are like the
+    rest. The rules also assume that this outcome is all that matters, and that later patients are
+    like those in the trial.
+
+    Taught in :doc:`chapter 1 </book/near-optimality/01-imprecise-trial>` and
+    :doc:`chapter 2 </book/near-optimality/02-many-arms>`, and put to use in
+    :doc:`chapter 12 </book/practice/12-your-own-trial>`.
+
+    References
+    ----------
+    Manski CF, Tetenov A (2020). Statistical decision properties of imprecise trials assessing
+    COVID-19 drugs. Working Paper WP-20-25, Institute for Policy Research, Northwestern University.
+
+    Newcombe RG (1998). Interval estimation for the difference between independent proportions:
+    comparison of eleven methods. *Statistics in Medicine* 17, 873–890.
+
     Examples
     --------
     >>> from trialwise import datasets, reports

@@ -178,6 +178,34 @@ def measured(
     data, arm, control, count, stratum, pool, where, incomplete, level, title
         As in `binary`. Only the means use the strata.
 
+    Returns
+    -------
+    Report
+        Each arm's mean and median, their differences from the control, and bounds on the median
+        effect and on the chances of benefit and harm.
+
+    Notes
+    -----
+    The difference in means has a large-sample interval, widened if the data are few or skewed. The
+    rest comes from `trialwise.medians.quantile_difference`, `trialwise.medians.effect_bounds` and
+    `trialwise.medians.chances`.
+
+    Assumes that patients were randomised one by one, and that any who are omitted are like the
+    rest. The bounds assume nothing about how one patient's two potential outcomes are related, so a
+    larger trial would not close them.
+
+    Taught in :doc:`chapter 4 </book/median-effects/04-median-difference>` and
+    :doc:`chapter 5 </book/median-effects/05-censoring-and-aperture>`, and put to use in
+    :doc:`chapter 12 </book/practice/12-your-own-trial>`.
+
+    References
+    ----------
+    Mullahy J (2020). Discovering treatment effectiveness via median treatment effects: applications
+    to COVID-19 clinical trials. Working Paper 27895, National Bureau of Economic Research.
+
+    Fan Y, Park SS (2010). Sharp bounds on the distribution of treatment effects and their
+    statistical inference. *Econometric Theory* 26, 931–951.
+
     Examples
     --------
     >>> from trialwise import reports

@@ -171,6 +171,33 @@ def ordinal(
     data, arm, control, count, stratum, pool, where, incomplete, level, title
         As in `binary`.
 
+    Returns
+    -------
+    Report
+        For each treated arm, the net benefit, win ratio, common odds ratio and Wilcoxon's test, and
+        the difference from the control at every cut.
+
+    Notes
+    -----
+    Each treated arm is compared with the control by `trialwise.summaries.ordinal_rows`. The
+    intervals do not allow for the number of arms or cuts, so report the cut that was planned.
+
+    Assumes that patients were randomised one by one, and that any who are omitted are like the
+    rest. Only the common odds ratio assumes proportional odds.
+
+    Taught in :doc:`chapter 8 </book/summaries/08-ordinal>`, and put to use in
+    :doc:`chapter 12 </book/practice/12-your-own-trial>`.
+
+    References
+    ----------
+    McCaw ZR, Tian L, Wei J, Claggett BL, Bretz F, Fitzmaurice G, Wei LJ (2021). Choosing clinically
+    interpretable summary measures and robust analytic procedures for quantifying the treatment
+    difference in comparative clinical studies. *Statistics in Medicine* 40, 6235–6242.
+
+    Pocock SJ, Ariti CA, Collier TJ, Wang D (2012). The win ratio: a new approach to the analysis of
+    composite endpoints in clinical trials based on clinical priorities. *European Heart Journal*
+    33, 176–182.
+
     Examples
     --------
     >>> from trialwise import reports

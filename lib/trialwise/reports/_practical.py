@@ -118,6 +118,30 @@ def practical(
     data, outcome, event_values, event_is, total, count, where, incomplete, title, event
         As in `binary`.
 
+    Returns
+    -------
+    Report
+        Each treatment's odds ratio, rank and chance of being best; the choice for each list; and a
+        test that the lists agree.
+
+    Notes
+    -----
+    The model is method C of `trialwise.practical.analyse`: one logistic regression on treatment and
+    list. The rest comes from that result's ``ranking``, ``recommend`` and ``interaction_test``.
+    Intervals are at 95%.
+
+    Assumes that patients were randomised one by one within their lists, that any who are omitted
+    are like the rest, and that all lists and strata share their odds ratios. A large p-value from
+    the test does not show that they do.
+
+    Taught in :doc:`chapter 6 </book/practical/06-personal-lists>`, and put to use in
+    :doc:`chapter 12 </book/practice/12-your-own-trial>`.
+
+    References
+    ----------
+    Lee KM, Turner RM, Thwaites GE, Walker AS, White IR (2023). The Personalised Randomised
+    Controlled Trial (PRACTical): evaluation of a new trial design. *Statistics in Medicine*.
+
     Examples
     --------
     >>> from trialwise import reports

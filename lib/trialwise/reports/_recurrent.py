@@ -121,6 +121,37 @@ def recurrent(
     status, codes
         Earlier spellings of `event` and of the values.
 
+    Returns
+    -------
+    Report
+        The mean count of events and its area, time alive, event-free time and three kinds of rate,
+        each against the control.
+
+    Notes
+    -----
+    Every figure comes from `trialwise.summaries.recurrent`, and stops at `tau`. Event-free time
+    counts death and the first three events.
+
+    Assumes that patients were randomised one by one, and that censored or omitted patients had the
+    same prospects as the rest. Death may be related to the events, so read every count and rate
+    beside the time alive.
+
+    Taught in :doc:`chapter 10 </book/summaries/10-recurrent-events>`, and put to use in
+    :doc:`chapter 12 </book/practice/12-your-own-trial>`.
+
+    References
+    ----------
+    McCaw ZR, Tian L, Wei J, Claggett BL, Bretz F, Fitzmaurice G, Wei LJ (2021). Choosing clinically
+    interpretable summary measures and robust analytic procedures for quantifying the treatment
+    difference in comparative clinical studies. *Statistics in Medicine* 40, 6235–6242.
+
+    Ghosh D, Lin DY (2000). Nonparametric analysis of recurrent events and death. *Biometrics* 56,
+    554–562.
+
+    Claggett B, Tian L, Fu H, Solomon SD, Wei LJ (2018). Quantifying the totality of treatment
+    effect with multiple event-time observations in the presence of a terminal event from a
+    comparative clinical study. *Statistics in Medicine* 37, 3589–3598.
+
     Examples
     --------
     >>> from trialwise import reports

@@ -61,6 +61,11 @@ class Report:
         """Every unrounded number, one a row, with its ``section``, ``row`` and ``column``.
 
         It has more than the page shows, such as ratios and standard errors.
+
+        Returns
+        -------
+        pandas.DataFrame
+            The columns ``section``, ``row``, ``column`` and ``value``.
         """
         cells = [
             (section, _joined(row), _joined(column), value)
@@ -71,11 +76,23 @@ class Report:
         return pd.DataFrame(cells, columns=["section", "row", "column", "value"])
 
     def to_csv(self) -> str:
-        """`to_frame` as CSV. Labels that a spreadsheet would run as formulas gain an apostrophe."""
+        """`to_frame` as CSV. Labels that a spreadsheet would run as formulas gain an apostrophe.
+
+        Returns
+        -------
+        str
+            The text of the file. `save` writes it.
+        """
         return self.to_frame().map(_inert).to_csv(index=False, lineterminator="\r\n")
 
     def to_html(self) -> str:
-        """A whole web page, with its figure inside it and no scripts."""
+        """A whole web page, with its figure inside it and no scripts.
+
+        Returns
+        -------
+        str
+            The page's HTML. `save` writes it.
+        """
         return (
             '<!doctype html><html lang="en"><head><meta charset="utf-8">'
             '<meta name="viewport" content="width=device-width, initial-scale=1">'

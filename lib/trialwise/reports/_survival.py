@@ -134,6 +134,34 @@ def survival(
     data, arm, control, count, stratum, pool, where, incomplete, level, title
         As in `binary`. The medians and the bounds do not use the strata.
 
+    Returns
+    -------
+    Report
+        The Kaplan–Meier curves; the restricted mean, survival at `tau` and the median, each against
+        the control; bounds on the median effect; and the hazard ratio and log-rank test.
+
+    Notes
+    -----
+    The estimates come from `trialwise.summaries.rmst`, `trialwise.summaries.landmark` and
+    `trialwise.summaries.median_survival`, and the bounds from `trialwise.medians.effect_bounds`.
+
+    Assumes that patients were randomised one by one, that `tau` was chosen in advance, and that
+    censored or omitted patients had the same prospects as the rest. Only the hazard ratio assumes
+    proportional hazards.
+
+    Taught in :doc:`chapter 9 </book/summaries/09-restricted-mean>` and
+    :doc:`chapter 5 </book/median-effects/05-censoring-and-aperture>`, and put to use in
+    :doc:`chapter 12 </book/practice/12-your-own-trial>`.
+
+    References
+    ----------
+    McCaw ZR, Tian L, Wei J, Claggett BL, Bretz F, Fitzmaurice G, Wei LJ (2021). Choosing clinically
+    interpretable summary measures and robust analytic procedures for quantifying the treatment
+    difference in comparative clinical studies. *Statistics in Medicine* 40, 6235–6242.
+
+    Mullahy J (2020). Discovering treatment effectiveness via median treatment effects: applications
+    to COVID-19 clinical trials. Working Paper 27895, National Bureau of Economic Research.
+
     Examples
     --------
     >>> from trialwise import reports

@@ -35,6 +35,11 @@ def template(
     overwrite
         Whether to replace a file that is already there.
 
+    Returns
+    -------
+    pandas.DataFrame
+        The synthetic table, whether or not a copy was saved.
+
     Examples
     --------
     >>> from trialwise import reports

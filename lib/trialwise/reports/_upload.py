@@ -30,6 +30,11 @@ def upload() -> object:
     Call it as the last line of a cell. The file goes only to the computer that runs Jupyter.
     Uploading more than 10 MB works only under ``trialwise lab``; elsewhere, type the file's path.
 
+    Returns
+    -------
+    object
+        It shows itself as the form in Jupyter, and as a notice anywhere else.
+
     Examples
     --------
     >>> from trialwise import reports

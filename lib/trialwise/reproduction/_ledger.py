@@ -34,7 +34,14 @@ class Ledger(Result):
         return all(finding.status != UNEXPLAINED for finding in self._findings)
 
     def to_frame(self) -> pd.DataFrame:
-        """One row a figure. ``ours`` is text; ``value`` and ``tolerance`` are in printed units."""
+        """One row a figure. ``ours`` is text; ``value`` and ``tolerance`` are in printed units.
+
+        Returns
+        -------
+        pandas.DataFrame
+            Each figure's ``paper``, ``place`` and ``printed`` value, with ours, a ``status`` and a
+            ``note``.
+        """
         return pd.DataFrame(
             {
                 "paper": finding.record.paper,
@@ -51,7 +58,13 @@ class Ledger(Result):
         )
 
     def report(self) -> str:
-        """Every figure as plain text, under its paper and place, and then the totals."""
+        """Every figure as plain text, under its paper and place, and then the totals.
+
+        Returns
+        -------
+        str
+            Lines of text, ready to print.
+        """
         lines = []
         for (paper, place), rows in self.to_frame().groupby(["paper", "place"], sort=False):
             width = max(8, *map(len, rows["printed"]))
@@ -86,6 +99,34 @@ def reproduce(paper: str | None = None, *, place: str | None = None, full: bool 
         Only the figures listed under this heading, such as ``"Table 2"``.
     full
         Run the long searches and simulations at their full size, which takes minutes.
+
+    Returns
+    -------
+    Ledger
+        Every figure beside ours. It has ``passed`` if no difference is unexplained.
+
+    Notes
+    -----
+    A figure is reproduced if ours is within its tolerance, which is half of the last printed digit
+    unless another is recorded. A larger gap is explained only if it lies in the range that a
+    recorded reason accounts for. A figure that cannot be recomputed is listed with the reason.
+
+    The results are in the :doc:`reproduction ledger </book/appendices/ledger>`.
+
+    References
+    ----------
+    Manski CF, Tetenov A (2020). Statistical decision properties of imprecise trials assessing
+    COVID-19 drugs. Working Paper WP-20-25, Institute for Policy Research, Northwestern University.
+
+    Mullahy J (2020). Discovering treatment effectiveness via median treatment effects: applications
+    to COVID-19 clinical trials. Working Paper 27895, National Bureau of Economic Research.
+
+    Lee KM, Turner RM, Thwaites GE, Walker AS, White IR (2023). The Personalised Randomised
+    Controlled Trial (PRACTical): evaluation of a new trial design. *Statistics in Medicine*.
+
+    McCaw ZR, Tian L, Wei J, Claggett BL, Bretz F, Fitzmaurice G, Wei LJ (2021). Choosing clinically
+    interpretable summary measures and robust analytic procedures for quantifying the treatment
+    difference in comparative clinical studies. *Statistics in Medicine* 40, 6235–6242.
 
     Examples
     --------

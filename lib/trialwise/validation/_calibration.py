@@ -67,7 +67,13 @@ class Calibration(Result):
         return int(self.counts["seed"].iloc[0])
 
     def of(self, method: str) -> Calibration:
-        """The part of the study that concerns one method."""
+        """The part of the study that concerns one method.
+
+        Returns
+        -------
+        Calibration
+            With only that method's rows of ``counts``.
+        """
         _checks.one_of(method, "method", self.counts["method"].unique())
         return Calibration(self.counts[self.counts["method"] == method])
 
@@ -104,6 +110,11 @@ class Calibration(Result):
         """The methods that no longer give the results counted here.
 
         The first trials of each cell, or of one cell in `every`, are run again and compared.
+
+        Returns
+        -------
+        list of str
+            Their names. It is empty if none has changed.
         """
         step, changed = _checks.whole_number(every, "every", 1), []
         with progress("Checking the record", self.counts["method"].nunique(), "method") as bar:
@@ -126,6 +137,11 @@ class Calibration(Result):
         ``missed`` and ``false_alarms`` are the shares of all the intervals and tests given that
         were wrong, with or without a caution. ``cautioned`` and ``width`` are for the worst of the
         `ordinary` cells.
+
+        Returns
+        -------
+        pandas.DataFrame
+            The columns ``trials``, ``missed``, ``false_alarms``, ``cautioned`` and ``width``.
         """
         rows, usual = self.counts, self.ordinary
         by_cell = rows.drop_duplicates(["method", *Cell._fields])
@@ -146,7 +162,13 @@ class Calibration(Result):
         )
 
     def plot(self, ax: Axes | None = None) -> Axes:
-        """Draw how often each quantity was right in each cell, and return the axes."""
+        """Draw how often each quantity was right in each cell.
+
+        Returns
+        -------
+        matplotlib.axes.Axes
+            The axes that were drawn on.
+        """
         from trialwise.validation._plots import plot_coverage
 
         return plot_coverage(self.counts, ax)
@@ -166,6 +188,15 @@ class Calibration(Result):
 
 def recorded() -> Calibration:
     """The full study, as it was run for this edition.
+
+    Returns
+    -------
+    Calibration
+        The ``counts`` that `calibrate` gave, read from a file. Nothing is simulated.
+
+    Notes
+    -----
+    The results are in the :doc:`validation appendix </book/appendices/validation>`.
 
     Examples
     --------
@@ -199,6 +230,22 @@ def calibrate(
         A seed or Generator. The default repeats the recorded study.
     processes
         How many to run at once. In a script, more than one needs ``if __name__ == "__main__"``.
+
+    Returns
+    -------
+    Calibration
+        The ``counts`` of misses and false alarms in each cell, any ``failures``, and whether the
+        study ``passed``.
+
+    Notes
+    -----
+    Each cell is one kind of synthetic trial. An answer is wrong if its interval misses the truth,
+    or its test rejects a true null hypothesis at 5%, and it is silent if it came with no caution. A
+    cell fails if the share of trials that are wrong and silent exceeds 7% by more than two Monte
+    Carlo errors. `Calibration.failures` also sets limits on cautions and on width. A pass speaks
+    only for the kinds of trial that were simulated.
+
+    The results are in the :doc:`validation appendix </book/appendices/validation>`.
 
     Examples
     --------
