@@ -9,9 +9,7 @@ bibtex_bibfiles:
   - book/summaries/references.bib
 
 execute:
-  execute_notebooks: inline  # The only mode in which prose can quote computed numbers.
-  run_in_temp: true
-  timeout: 300
+  execute_notebooks: "off"  # Pages arrive with their results, through nb_custom_formats below.
   stderr_output: remove-warn
 
 parse:
@@ -26,6 +24,7 @@ sphinx:
   extra_extensions:
     - sphinx.ext.autodoc
     - sphinx.ext.napoleon
+    - sphinx.ext.viewcode
     - sphinx_exercise
     - sphinx-mathjax-offline
     - trialwise._book.sphinx_extension
@@ -51,9 +50,7 @@ sphinx:
     bibtex_reference_style: author_year
     bibtex_default_style: plain
     myst_heading_anchors: 3
-    nb_eval_name_regex: ".*"
-    nb_merge_streams: true  # Otherwise timing decides where printed output is split.
-    nb_execution_raise_on_error: true
+    nb_custom_formats: {.md: trialwise._book.sphinx_extension.read_page}
     nb_ipywidgets_js: {}  # These would load from outside, and the site's explorers need none.
     nb_code_prompt_show: Show the code
     nb_code_prompt_hide: Hide the code

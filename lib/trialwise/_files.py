@@ -3,6 +3,6 @@
 from pathlib import Path
 
 PACKAGE = Path(__file__).resolve().parent
-_CHECKOUT = PACKAGE.parents[1]
-
-ROOT = PACKAGE / "_bundle" if (PACKAGE / "_bundle").is_dir() else _CHECKOUT
+BUNDLE = PACKAGE / "_bundle"
+IN_CHECKOUT = not BUNDLE.is_dir()
+ROOT = PACKAGE.parents[1] if IN_CHECKOUT else BUNDLE

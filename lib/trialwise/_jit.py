@@ -1,20 +1,95 @@
 """Compilation of the hot loops."""
 
-from collections.abc import Callable
+import ast
+import os
+import shutil
+import sys
+from collections.abc import Callable, Iterator
+from functools import cache
+from pathlib import Path
 from typing import Any, TypeVar, cast
 
 import numba
+import numpy as np
+from numba.core import event
+
+from trialwise._cache import cache_folder, digest, is_writable
+from trialwise._files import PACKAGE
+from trialwise._progress import say_compiling
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
 
+@cache
+def _imported_by(file: Path) -> list[Path]:
+    """The library's files that a module imports as it loads, which is all that a kernel can see."""
+    names = []
+    for node in ast.parse(file.read_bytes()).body:
+        if isinstance(node, ast.ImportFrom):
+            names += [f"{node.module}", *(f"{node.module}.{alias.name}" for alias in node.names)]
+        elif isinstance(node, ast.Import):
+            names += [alias.name for alias in node.names]
+    paths = [PACKAGE.parent.joinpath(*n.split(".")) for n in names if n.startswith("trialwise.")]
+    files = (file for path in paths for file in (path.with_suffix(".py"), path / "__init__.py"))
+    return [file for file in files if file.is_file()]
+
+
+def _sources(file: Path, seen: set[Path]) -> Iterator[bytes]:
+    if file not in seen:
+        seen.add(file)
+        yield file.read_bytes()
+        for imported in _imported_by(file):
+            yield from _sources(imported, seen)
+
+
+@cache
+def _folder_for(file: Path) -> str:
+    """Where a module's kernels are kept, named after all of the source that they are made from.
+
+    Numba itself watches only a kernel's own file, and not those of its callees and constants.
+    """
+    chosen = os.environ.get("NUMBA_CACHE_DIR")
+    base = Path(chosen, "trialwise") if chosen and is_writable(Path(chosen)) else cache_folder()
+    tools = digest(sys.version, numba.__version__, np.__version__)
+    home = base / "kernels" / tools / f"{file.parent.name}.{file.stem}"
+    folder = home / digest(*_sources(file, set()))
+    for outdated in set(home.glob("*")) - {folder}:
+        shutil.rmtree(outdated, ignore_errors=True)
+    return str(folder)
+
+
+class _Announcer(event.Listener):  # type: ignore[misc]
+    """Says when one of our kernels starts and stops compiling. Its callees compile within it."""
+
+    depth = 0
+
+    def _step(self, compilation: Any, change: int) -> None:
+        if str(compilation.data["dispatcher"].py_func.__module__).startswith("trialwise."):
+            before, self.depth = self.depth, self.depth + change
+            if 0 in (before, self.depth):
+                say_compiling(self.depth > 0)
+
+    def on_start(self, compilation: Any) -> None:
+        self._step(compilation, 1)
+
+    def on_end(self, compilation: Any) -> None:
+        self._step(compilation, -1)
+
+
+event.register("numba:compile", _Announcer())
+
+
 def _compiled(function: Function, **options: Any) -> Function:
     options |= {"nogil": True, "error_model": "numpy"}
+    file = Path(function.__code__.co_filename)
+    # Numba would fall back on a folder of its own, where outdated kernels survive.
+    if not (file.is_file() and is_writable(Path(_folder_for(file)))):
+        return cast(Function, numba.njit(**options)(function))
+    usual, numba.config.CACHE_DIR = numba.config.CACHE_DIR, _folder_for(file)
     try:
         return cast(Function, numba.njit(cache=True, **options)(function))
-    except RuntimeError:
-        # No cache folder is writable, as on a shared classroom server.
-        return cast(Function, numba.njit(**options)(function))
+    finally:
+        numba.config.CACHE_DIR = usual
 
 
 def kernel(function: Function) -> Function:

@@ -11,12 +11,16 @@ from trialwise import InputError, __version__
 from trialwise._report_options import add_report_options
 
 __all__ = ["main"]
+NOTEBOOKS = "trialwise-notebooks"
+WORKSHEETS = f"{NOTEBOOKS}/worksheets"
 
 
 def _book(options: argparse.Namespace) -> int:
     from trialwise._book import server, site
+    from trialwise._book.publication import Publication
 
-    site.build(options.out, options.rebuild, options.strict)
+    publication = Publication.at(options.address, options.repository)
+    site.build(options.out, publication, options.rebuild, options.strict)
     if not options.no_serve:
         server.serve(options.out, options.port, open_browser=not options.no_browser)
     return 0
@@ -57,9 +61,13 @@ def _calibrate(options: argparse.Namespace) -> int:
 
 
 def _worksheets(options: argparse.Namespace) -> int:
-    from trialwise._book.worksheets import write_worksheets
+    from trialwise._book.worksheets import write_worksheets, write_worksheets_for_lab
 
-    print(write_worksheets(options.out))
+    if options.out is None:
+        here = Path.cwd()
+        print(write_worksheets_for_lab(here / WORKSHEETS, former=here / "trialwise-worksheets"))
+    else:
+        print(write_worksheets(options.out))
     return 0
 
 
@@ -94,8 +102,14 @@ def _parser() -> argparse.ArgumentParser:
         metavar="DIR",
         help="where the site goes (default: %(default)s)",
     )
-    book.add_argument("--rebuild", action="store_true", help="build even if nothing has changed")
+    book.add_argument("--rebuild", action="store_true", help="run and write every page afresh")
     book.add_argument("--strict", action="store_true", help="rebuild, with warnings as errors")
+    book.add_argument("--address", metavar="URL", help="where the site will be published")
+    book.add_argument(
+        "--repository",
+        metavar="URL",
+        help="the project on GitHub; with --address, this adds Colab and Binder buttons",
+    )
     book.set_defaults(run=_book)
 
     lab = commands.add_parser(
@@ -107,7 +121,7 @@ def _parser() -> argparse.ArgumentParser:
         "--dir",
         dest="folder",
         type=_folder,
-        default="trialwise-notebooks",
+        default=NOTEBOOKS,
         metavar="DIR",
         help="where your notebooks are kept (default: %(default)s)",
     )
@@ -143,16 +157,20 @@ def _parser() -> argparse.ArgumentParser:
     sheets.add_argument(
         "--out",
         type=_folder,
-        default="trialwise-worksheets",
         metavar="DIR",
-        help="where they go (default: %(default)s)",
+        help=f"where they go (default: {WORKSHEETS}, where JupyterLab shows them)",
     )
     sheets.set_defaults(run=_worksheets)
     return parser
 
 
 def main(argv: Sequence[str] | None = None) -> int:
-    """Run a command and return its exit status.
+    """Run a command.
+
+    Returns
+    -------
+    int
+        The exit status: 0 for success, 1 for a check that failed and 2 for bad input.
 
     Examples
     --------
@@ -171,6 +189,10 @@ def main(argv: Sequence[str] | None = None) -> int:
         return int(options.run(options))
     except (InputError, OSError) as error:
         print(f"trialwise: {error}", file=sys.stderr)
+        return 2
+    except ModuleNotFoundError as error:  # A notebook installs only what a notebook needs.
+        advice = "Install the wheel or the project with pip, which brings all that it needs."
+        print(f"trialwise: This command needs {error.name}. {advice}", file=sys.stderr)
         return 2
     except KeyboardInterrupt:
         return 130

@@ -1,12 +1,24 @@
 """The book's pages, in reading order."""
 
+import re
 from pathlib import Path
+from typing import Any
 
 import yaml
+from jupytext.myst import myst_to_notebook
 
-from trialwise._files import ROOT
+from trialwise._files import PACKAGE, ROOT
 
 BOOK = ROOT / "book"
+# What the site and the wheel are made from, besides the library.
+BUNDLED = (BOOK, ROOT / "data", ROOT / "_config.yml", ROOT / "_toc.yml")
+DIRECTIVE = re.compile(
+    r"^(?P<fence>:{3,}|`{3,})\{(?P<name>[\w-]+)\} *(?P<title>[^\n]*)\n"
+    r"(?::[\w-]+:[^\n]*\n)*(?P<body>.*?)^(?P=fence)$",
+    re.MULTILINE | re.DOTALL,
+)
+INLINE_VALUE = re.compile(r"\{eval\}`([^`]+)`")
+HIDDEN = {"hide-input", "remove-input"}
 
 
 def pages() -> list[Path]:
@@ -17,6 +29,48 @@ def pages() -> list[Path]:
     return found
 
 
+def has_code(text: str) -> bool:
+    return "```{code-cell}" in text
+
+
 def notebook_pages() -> list[Path]:
     """The pages that have code to run."""
-    return [page for page in pages() if "```{code-cell}" in page.read_text(encoding="utf-8")]
+    return [page for page in pages() if has_code(page.read_text(encoding="utf-8"))]
+
+
+def source_notebook(text: str) -> Any:
+    """A page's text, split into Markdown and code cells."""
+    return myst_to_notebook(text, add_source_map=True)
+
+
+def is_hidden(cell: Any) -> bool:
+    return bool(HIDDEN.intersection(cell.metadata.get("tags", ())))
+
+
+def chapter_number(page: Path) -> int | None:
+    number = page.stem.partition("-")[0]
+    return int(number) if number.isdigit() else None
+
+
+def title_of(page: Path) -> str:
+    return str(re.findall(r"^# (.+)", page.read_text(encoding="utf-8"), re.MULTILINE)[0])
+
+
+def address_of(page: Path) -> str:
+    """A page's path on the site, without a suffix."""
+    return page.relative_to(ROOT).with_suffix("").as_posix()
+
+
+def source_files() -> list[Path]:
+    """Every file of the library, the book and the data."""
+    found = {path for top in (PACKAGE, *BUNDLED) for path in (top, *top.rglob("*"))}
+    return sorted(
+        path
+        for path in found
+        if path.is_file()
+        and not any(part[0] == "." or part == "__pycache__" for part in _below_top(path))
+    )
+
+
+def _below_top(path: Path) -> tuple[str, ...]:
+    return path.relative_to(ROOT if path.is_relative_to(ROOT) else PACKAGE).parts

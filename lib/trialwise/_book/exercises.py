@@ -4,19 +4,17 @@ import contextlib
 import io
 import re
 import warnings
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from functools import cache
 from pathlib import Path
 from typing import Any
 
-import jupytext
 import yaml
 
-from trialwise._book.contents import BOOK, notebook_pages
-from trialwise._book.notebooks import DIRECTIVE
+from trialwise._book.cells import markdown_cell
+from trialwise._book.contents import BOOK, DIRECTIVE, notebook_pages, source_notebook
 from trialwise._book.slicing import prerequisites
-
-Cell = tuple[str, str]  # "markdown" or "code", and the source.
 
 
 @dataclass(frozen=True)
@@ -24,16 +22,16 @@ class Exercise:
     label: str
     title: str
     question: str
-    solution: tuple[Cell, ...]
+    solution: tuple[Any, ...]  # Notebook cells.
     code_before: tuple[str, ...]
 
     @property
     def code(self) -> list[str]:
-        return [source for kind, source in self.solution if kind == "code"]
+        return [cell.source for cell in self.solution if cell.cell_type == "code"]
 
-    def value_of(self, expression: str, solved: bool = True) -> Any:
-        """An expression's value after the solution has run, or else just before it."""
-        earlier = [*self.code_before, *(self.code if solved else ())]
+    def value_of(self, expression: str) -> Any:
+        """An expression's value after the solution has run."""
+        earlier = [*self.code_before, *self.code]
         namespace: dict[str, Any] = {}
         with contextlib.redirect_stdout(io.StringIO()), warnings.catch_warnings():
             warnings.simplefilter("ignore")
@@ -41,32 +39,56 @@ class Exercise:
             return eval(expression, namespace)
 
 
-@cache
-def exercises_of(page: Path) -> tuple[Exercise, ...]:
-    found, code = [], []
-    heading: tuple[str, str, str, tuple[str, ...]] = ("", "", "", ())
-    solution: list[Cell] | None = None
-    for cell in jupytext.reads(page.read_text(encoding="utf-8"), "md:myst").cells:
+def _pieces(cells: Sequence[Any]) -> Iterator[Any]:
+    """The cells, with their prose cut at each exercise's directives, which come as matches."""
+    for cell in cells:
         if cell.cell_type == "code":
-            code.append(cell.source)
-            if solution is not None:
-                solution.append(("code", cell.source))
+            yield cell
             continue
         start = 0
         for match in DIRECTIVE.finditer(cell.source):
-            if match["name"] == "exercise":
-                label = re.findall(r"^:label: *(\S+)", match[0], re.MULTILINE)[0]
-                heading = (label, match["title"], match["body"].strip(), tuple(code))
-            elif match["name"] == "solution-start":
-                solution, start = [], match.end()
-            elif match["name"] == "solution-end" and solution is not None:
-                solution.append(("markdown", cell.source[start : match.start()]))
-                cells = tuple((kind, text.strip()) for kind, text in solution if text.strip())
-                found.append(Exercise(*heading[:3], cells, heading[3]))
-                solution = None
-        if solution is not None:
-            solution.append(("markdown", cell.source[start:]))
-    return tuple(found)
+            if match["name"] in ("exercise", "solution-start", "solution-end"):
+                yield markdown_cell(cell.source[start : match.start()].strip())
+                yield match
+                start = match.end()
+        yield markdown_cell(cell.source[start:].strip())
+
+
+def with_exercises_gathered(cells: Sequence[Any]) -> Iterator[Any]:
+    """A page's cells in order, with one `Exercise` in place of each exercise and its solution."""
+    code: list[str] = []
+    opening: re.Match[str] | None = None
+    solution: list[Any] = []
+    for piece in _pieces(cells):
+        if not isinstance(piece, re.Match):
+            if piece.source and opening is not None:
+                solution.append(piece)
+            elif piece.source:
+                code += [piece.source] * (piece.cell_type == "code")
+                yield piece
+        elif piece["name"] == "exercise":
+            opening, solution = piece, []
+        elif piece["name"] == "solution-end" and opening is not None:
+            label = re.findall(r"^:label: *(\S+)", opening[0], re.MULTILINE)[0]
+            found = Exercise(
+                label, opening["title"], opening["body"].strip(), (*solution,), (*code,)
+            )
+            code += found.code
+            opening = None
+            yield found
+    if opening is not None:
+        raise ValueError(f"The exercise {opening['title']!r} has no solution-end.")
+
+
+def exercises_in(notebook: Any) -> tuple[Exercise, ...]:
+    return tuple(
+        one for one in with_exercises_gathered(notebook.cells) if isinstance(one, Exercise)
+    )
+
+
+@cache
+def exercises_of(page: Path) -> tuple[Exercise, ...]:
+    return exercises_in(source_notebook(page.read_text(encoding="utf-8")))
 
 
 def all_exercises() -> dict[str, Exercise]:

@@ -1,116 +1,133 @@
-"""A page of the book as a notebook in ordinary Markdown.
-
-Only the MyST that docs/writing.md lists is translated. Anything else raises an error, so that
-markup cannot reach readers unnoticed.
-"""
+"""A page of the book as a notebook that needs no extension, and opens with its outputs."""
 
 import re
-import textwrap
 from collections.abc import Callable, Iterator, Sequence
+from functools import partial
+from html import escape
 from pathlib import Path
 from typing import Any
 
-import jupytext
-import nbformat
+from trialwise._book.cells import code_cell, finished, markdown_cell
+from trialwise._book.citations import reference_list
+from trialwise._book.contents import chapter_number, is_hidden, notebook_pages, title_of
+from trialwise._book.exercises import Exercise, checks, with_exercises_gathered
+from trialwise._book.prose import Locate, as_text, plain_markdown
+from trialwise._book.runs import executed
+from trialwise._progress import NOTEBOOK_HTML
 
-from trialwise._book.citations import reference_list, with_plain_citations
-from trialwise._book.contents import notebook_pages
-
-DIRECTIVE = re.compile(
-    r"^(?P<fence>:{3,}|`{3,})\{(?P<name>[\w-]+)\} *(?P<title>[^\n]*)\n"
-    r"(?::[\w-]+:[^\n]*\n)*(?P<body>.*?)^(?P=fence)$",
-    re.MULTILINE | re.DOTALL,
+Translate = Callable[[str], str]
+HOW_TO_RUN = (
+    "> **Read on, or choose Run ▸ Run All Cells** to start the explorers and work the exercises. "
+    "This copy is yours to change. The numbers in the text are the book's, and do not follow your "
+    "changes. `help(name)` explains any function."
 )
-INLINE_VALUE = re.compile(r"\{eval\}`([^`]+)`")
-OTHER_ROLE = re.compile(r"\{(?!eval\})[\w:-]+\}`")
-PAGE_LINK = re.compile(r"\[([^\]]+)\]\((?!https?:)([^)#]+)\.md(#[^)]*)?\)")
-FILE_LINK = re.compile(r"\[([^\]]+)\]\((?!https?:)[^)]+\.csv\)")
-NEW_CELL = "\0"
-SOLUTION = "#### Solution"
-RUN_FIRST = (
-    "> **Start with Run ▸ Run All Cells.** That draws the figures, starts the explorers and fills "
-    "in the numbers in the text. This copy is yours to change."
-)
+IMPORT_CHECK = "from trialwise.classroom import check"
 
 
-class _Prose:
-    """Translates the Markdown cells of one page, in order."""
-
-    def __init__(self, page: Path, values: Sequence[str] | None) -> None:
-        self.page, self.exercises = page, 0
-        self.values = None if values is None else iter(values)
-
-    def _directive(self, match: re.Match[str]) -> str:
-        name, title, body = match["name"], match["title"], match["body"].strip()
-        if name == "admonition":
-            return textwrap.indent(f"**{title}**\n\n{body}", "> ", lambda _line: True)
-        if name == "exercise":
-            self.exercises += 1
-            return f"{NEW_CELL}### Exercise {self.exercises}: {title}\n\n{body}"
-        if name == "solution-start":
-            return f"{NEW_CELL}{SOLUTION}{NEW_CELL}"
-        if name == "solution-end":
-            return NEW_CELL
-        raise ValueError(f"{self.page.name}: the directive {{{name}}} has no notebook form.")
-
-    def _link(self, match: re.Match[str]) -> str:
-        target = (self.page.parent / f"{match[2]}.md").resolve()
-        # A download stands alone, so it has no neighbours to link to.
-        has_neighbour = self.values is None and target in notebook_pages()
-        return f"[{match[1]}]({match[2]}.ipynb)" if has_neighbour else match[1]
-
-    def cells(self, text: str) -> Iterator[Any]:
-        text = with_plain_citations(DIRECTIVE.sub(self._directive, text))
-        text = FILE_LINK.sub(r"\1", PAGE_LINK.sub(self._link, text))
-        if (values := self.values) is not None:
-            text = INLINE_VALUE.sub(lambda _match: next(values), text)
-        if role := OTHER_ROLE.search(text):
-            raise ValueError(f"{self.page.name}: the role {role[0][:-1]} has no notebook form.")
-        text = re.sub(r"^(?=## )", NEW_CELL, text, flags=re.MULTILINE)
-        for piece in filter(None, map(str.strip, text.split(NEW_CELL))):
-            collapsed = {"jp-MarkdownHeadingCollapsed": True} if piece == SOLUTION else {}
-            yield markdown_cell(piece, metadata=collapsed)
+def _caption(cell: Any) -> str:
+    return str(cell.metadata.get("mystnb", {}).get("figure", {}).get("caption", "")).strip()
 
 
-markdown_cell: Callable[..., Any] = nbformat.v4.new_markdown_cell
-code_cell: Callable[..., Any] = nbformat.v4.new_code_cell
-_notebook: Callable[..., Any] = nbformat.v4.new_notebook
-_writes: Callable[..., str] = nbformat.writes
+def _description(cell: Any) -> str:
+    return str(cell.metadata.get("mystnb", {}).get("image", {}).get("alt", "")).strip()
 
 
-def _code_cells(cell: Any) -> Iterator[Any]:
-    tags = set(cell.metadata.get("tags", ()))
-    if "remove-cell" in tags:
-        raise ValueError(
-            "Tag cells remove-input: a remove-cell runs too late for the prose after it."
-        )
-    hidden = tags & {"hide-input", "remove-input"}
-    yield code_cell(cell.source, metadata={"jupyter": {"source_hidden": True}} if hidden else {})
-    if caption := cell.metadata.get("mystnb", {}).get("figure", {}).get("caption"):
-        yield markdown_cell(f"*{with_plain_citations(caption.strip())}*")
+def shown_cells(cell: Any, translate: Translate) -> Iterator[Any]:
+    """A cell of an executed page, as the cells that a reader sees."""
+    if cell.cell_type != "code":
+        sections = re.split(r"^(?=## )", translate(cell.source), flags=re.MULTILINE)
+        yield from map(markdown_cell, filter(None, map(str.strip, sections)))
+        return
+    if "remove-cell" in cell.metadata.get("tags", ()):
+        raise ValueError("Tag cells remove-input: a notebook cannot leave out code that it needs.")
+    for output in cell.outputs:
+        if NOTEBOOK_HTML in output.get("data", {}):
+            output.data["text/html"] = output.data.pop(NOTEBOOK_HTML)
+        if "image/png" in output.get("data", {}):
+            output.data["text/plain"] = _description(cell) or output.data["text/plain"]
+    metadata = {"jupyter": {"source_hidden": True}} if is_hidden(cell) else {}
+    yield code_cell(cell.source, metadata=metadata, outputs=cell.outputs, execution_count=1)
+    if caption := _caption(cell):
+        yield markdown_cell(f"*{translate(caption)}*")
 
 
-def notebook_text(page: Path, values: Sequence[str] | None = None) -> str:
-    """The page as the text of an .ipynb file.
+def _fenced(text: str, language: str) -> str:
+    return f"````{language}\n{text.rstrip()}\n````"
 
-    `values` are the page's inline results, in order. Without them the expressions stay in the
-    prose, and jupyterlab-myst evaluates them when the reader runs the notebook.
-    """
+
+def _as_markdown(cell: Any) -> Iterator[str]:
+    if cell.cell_type != "code":
+        yield cell.source
+        return
+    yield _fenced(cell.source, "python")
+    for output in cell.outputs:
+        data = output.get("data", {})
+        text = output.get("text") or data["text/plain"]
+        if "image/png" in data:
+            source = f"data:image/png;base64,{data['image/png'].strip()}"
+            width = output.metadata.get("image/png", {}).get("width", 640)
+            yield f'<img alt="{escape(text)}" width="{width}" src="{source}">'
+        else:
+            yield _fenced(text, "text")
+
+
+def _folded_solution(exercise: Exercise, translate: Translate) -> Any:
+    """Text and not cells, because running a notebook opens any folded cell that it passes."""
+    shown = (cell for source in exercise.solution for cell in shown_cells(source, translate))
+    body = "\n\n".join(piece for cell in shown for piece in _as_markdown(cell))
+    return markdown_cell(f"<details>\n<summary>Show the solution</summary>\n\n{body}\n\n</details>")
+
+
+def check_cells(exercise: Exercise, teacher: bool = False) -> Iterator[Any]:
+    if (check := checks().get(exercise.label)) is not None:
+        hint = f"\n\n*The students' hint:* {check['hint']}" if teacher else ""
+        answer = check["answer"] if teacher else "None  # Put your number here."
+        yield markdown_cell(f"**Check.** {check['ask']}{hint}")
+        yield code_cell(f'answer = {answer}\ncheck("{exercise.label}", answer)')
+
+
+def question_cell(exercise: Exercise, number: str, translate: Translate, depth: int) -> Any:
+    heading = f"{'#' * depth} Exercise {number}: {exercise.title}"
+    return markdown_cell(f"{heading}\n\n{translate(exercise.question)}")
+
+
+def work_cell() -> Any:
+    return code_cell("# Your working\n")
+
+
+def _body(page: Path, text: str, translate: Translate) -> Iterator[Any]:
+    count = 0
+    for part in with_exercises_gathered(executed(text, as_text).cells):
+        if not isinstance(part, Exercise):
+            yield from shown_cells(part, translate)
+            continue
+        count += 1
+        if count == 1:
+            yield code_cell(IMPORT_CHECK, execution_count=1)
+        yield question_cell(part, f"{chapter_number(page)}.{count}", translate, depth=3)
+        yield work_cell()
+        yield from check_cells(part)
+        yield _folded_solution(part, translate)
+
+
+def _numbered_title(page: Path) -> str:
+    number = chapter_number(page)
+    return title_of(page) if number is None else f"{number}. {title_of(page)}"
+
+
+def _way_on(page: Path, locate: Locate) -> Iterator[Any]:
+    order = notebook_pages()
+    for following in order[order.index(page) + 1 :][:1] if page in order else ():
+        title, address = _numbered_title(following), locate(following)
+        yield markdown_cell(f"**Next:** {title if address is None else f'[{title}]({address})'}")
+
+
+def notebook_of(page: Path, locate: Locate, opening: Sequence[Any] = ()) -> Any:
+    """The page as a notebook that starts with `opening`, and links to the pages `locate` finds."""
     text = page.read_text(encoding="utf-8")
-    source, prose = jupytext.reads(text, "md:myst"), _Prose(page, values)
-    cells = [markdown_cell(RUN_FIRST)] if values is None else []
-    for cell in source.cells:
-        cells += _code_cells(cell) if cell.cell_type == "code" else prose.cells(cell.source)
-    if references := reference_list(text):
-        cells.append(markdown_cell(f"## References\n\n{references}"))
-    return finished(cells)
-
-
-def finished(cells: list[Any]) -> str:
-    """The text of an .ipynb file with these cells and the book's credit."""
-    credit = "*From Trial to Treatment*, by the trialwise contributors. Text CC BY 4.0, code MIT."
-    about = markdown_cell(f"## About this notebook\n\n{credit} It needs the `trialwise` library.")
-    for index, cell in enumerate([*cells, about]):
-        cell.id = f"cell-{index}"
-    kernel = {"display_name": "Python 3", "language": "python", "name": "python3"}
-    return _writes(_notebook(cells=[*cells, about], metadata={"kernelspec": kernel})) + "\n"
+    body = [*_body(page, text, partial(plain_markdown, page=page, locate=locate))]
+    heading = f"# {_numbered_title(page)}\n\n{HOW_TO_RUN}"
+    body[0].source = body[0].source.replace(f"# {title_of(page)}", heading, 1)
+    references = reference_list(text)
+    sources = [markdown_cell(f"## References\n\n{references}")] if references else []
+    return finished([*opening, *body, *_way_on(page, locate), *sources])

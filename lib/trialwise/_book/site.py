@@ -1,31 +1,33 @@
 """Building the website."""
 
-import hashlib
+import json
+import os
 import shutil
 import subprocess
 import sys
-import tempfile
+from dataclasses import asdict
+from importlib import metadata
 from pathlib import Path
 
+from filelock import FileLock
+
+from trialwise._book.contents import BOOK, notebook_pages, pages, source_files
+from trialwise._book.downloads import write_downloads
+from trialwise._book.publication import Publication
+from trialwise._book.runs import BuildError, log_file, run_pages
+from trialwise._cache import CACHE, cache_folder, digest
 from trialwise._errors import InputError
 from trialwise._files import PACKAGE, ROOT
+from trialwise._progress import progress
 
 STAMP = ".trialwise-site"
-SOURCES = (ROOT / "book", ROOT / "data", PACKAGE)
+SOURCES = (BOOK, ROOT / "data", PACKAGE)
+PUBLICATION = "TRIALWISE_PUBLICATION"  # Carries a Publication to Sphinx.
+WROTE = "Wrote the page "  # How Sphinx tells of its progress.
 
 
-class BuildError(OSError):
-    """Jupyter Book failed, and has printed why."""
-
-
-def _fingerprint() -> str:
-    files = [ROOT / "_config.yml", ROOT / "_toc.yml"]
-    files += sorted(path for folder in SOURCES for path in folder.rglob("*") if path.is_file())
-    digest = hashlib.sha256()
-    for path in files:
-        if "__pycache__" not in path.parts:
-            digest.update(path.name.encode() + path.read_bytes())
-    return digest.hexdigest()
+def _digest_of(files: list[Path]) -> str:
+    return digest(*(part for file in files for part in (file.name, file.read_bytes())))
 
 
 def _check_destination(out: Path) -> None:
@@ -40,26 +42,70 @@ def _check_destination(out: Path) -> None:
         )
 
 
-def build(out: Path, rebuild: bool = False, strict: bool = False) -> None:
-    """Run every page and write the site to `out`, unless it is already up to date."""
+def _holds(stamp: Path, text: str) -> bool:
+    return stamp.exists() and stamp.read_text() == text
+
+
+def _run_sphinx(work: Path, publication: Publication, strict: bool) -> None:
+    command = [
+        *(sys.executable, "-X", "utf8", "-c", "from jupyter_book.cli.main import main; main()"),
+        *("build", str(ROOT), "--path-output", str(work), "--quiet"),
+        *(["--warningiserror", "--nitpick", "--keep-going"] if strict else []),
+    ]
+    settings = {CACHE: str(cache_folder()), PUBLICATION: json.dumps(asdict(publication))}
+    layout, warnings = "{desc}: {n}/{total} [{elapsed}]", []
+    with (
+        log_file().open("a", encoding="utf-8") as log,
+        progress("Writing the site", len(pages()), delay=0, bar_format=layout) as bar,
+        subprocess.Popen(
+            command,
+            cwd=work,
+            env=os.environ | settings,
+            stdout=log,
+            stderr=subprocess.PIPE,
+            encoding="utf-8",
+            errors="replace",
+        ) as sphinx,
+    ):
+        for line in sphinx.stderr or ():
+            log.write(line)
+            if line.startswith(WROTE):
+                bar.update()
+            else:
+                warnings.append(line)
+    if sphinx.returncode != 0:
+        said = "".join([line for line in warnings if "WARNING" in line][:10] or warnings[-10:])
+        raise BuildError(f"The site could not be built.\n{said}The log is {log_file()}")
+    if count := sum("WARNING" in line for line in warnings):
+        print(f"Warnings: {count}. They are in {log_file()}", file=sys.stderr)
+
+
+def build(out: Path, publication: Publication, rebuild: bool = False, strict: bool = False) -> None:
+    """Write the site to `out`, doing again only what its changed sources call for."""
     _check_destination(out)
-    stamp, fingerprint = out / STAMP, _fingerprint()
-    if not (rebuild or strict) and stamp.exists() and stamp.read_text() == fingerprint:
+    packages = sorted(f"{found.name} {found.version}" for found in metadata.distributions())
+    shared = _digest_of(sorted({*source_files()} - {*pages()}))
+    # Sphinx follows changes to pages. After any other change it must start afresh.
+    frame = digest(shared, repr(publication), str(ROOT), *packages)
+    fingerprint = digest(frame, _digest_of(pages()))
+    if not (rebuild or strict) and _holds(out / STAMP, fingerprint):
         print(f"The site in {out} is up to date.", flush=True)
         return
     out.mkdir(parents=True, exist_ok=True)
-    stamp.write_text("")
-    print("Building the site. Every page is run afresh, which takes a few minutes.", flush=True)
-    with tempfile.TemporaryDirectory(prefix="trialwise-") as scratch:
-        command = [
-            *(sys.executable, "-X", "utf8", "-c", "from jupyter_book.cli.main import main; main()"),
-            *("build", str(ROOT), "--path-output", scratch, "--quiet"),
-            *(["--warningiserror", "--nitpick", "--keep-going"] if strict else []),
-        ]
-        # Its closing message points to the scratch folder. Warnings and progress use stderr.
-        if subprocess.call(command, cwd=scratch, stdout=subprocess.DEVNULL) != 0:
-            raise BuildError("The site could not be built, for the reason above.")
-        built = Path(scratch, "_build", "html")
+    (out / STAMP).write_text("")
+    print(f"Building the site. The log is {log_file()}", flush=True)
+    run_pages(notebook_pages(), again=rebuild)
+    work = cache_folder() / "sphinx"
+    with FileLock(work.with_suffix(".lock")):
+        if rebuild or strict or not _holds(work / STAMP, frame):
+            shutil.rmtree(work, ignore_errors=True)
+        work.mkdir(exist_ok=True)
+        (work / STAMP).write_text("")  # Until Sphinx has finished, its folder cannot be trusted.
+        _run_sphinx(work, publication, strict)
+        (work / STAMP).write_text(frame)
+        built = work / "_build" / "html"
         shutil.copytree(built, out, dirs_exist_ok=True, copy_function=shutil.copyfile)
-    stamp.write_text(fingerprint)
+    write_downloads(out, publication)
+    (out / ".nojekyll").touch()  # Or GitHub Pages would hide the folders that start with "_".
+    (out / STAMP).write_text(fingerprint)
     print(f"The site is in {out}.", flush=True)

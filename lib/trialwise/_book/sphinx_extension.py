@@ -1,58 +1,118 @@
-"""The book's adjustments to Sphinx: inline results, notebook downloads and a quiet theme."""
+"""The book's adjustments to Sphinx: pages with their results, downloads and a quiet theme."""
 
+import json
 import os
 import sys
-from functools import partialmethod
+from html import escape
 from pathlib import Path
 from typing import Any
 
-import zmq
 from docutils import nodes
-from myst_nb.core import render
-from myst_nb.core.execute.inline import ModifiedNotebookClient
-from myst_nb.core.utils import coalesce_streams
-from myst_nb.ext.eval import retrieve_eval_data
-from nbclient import NotebookClient
 from sphinx.application import Sphinx
+from sphinx.environment import BuildEnvironment
 from sphinx.ext.autodoc import ClassDocumenter, FunctionDocumenter
-from sphinx.util.docutils import SphinxRole
-from traitlets.config import Config
+from sphinx.util.docutils import SphinxDirective, SphinxRole
 
-from trialwise._book.contents import notebook_pages
-from trialwise._book.notebooks import notebook_text
-from trialwise._book.outputs import joined_streams
-from trialwise._progress import BUILDING_SITE
+from trialwise._book import wheel
+from trialwise._book.contents import address_of, has_code, notebook_pages, source_notebook
+from trialwise._book.downloads import WHEEL
+from trialwise._book.publication import UNKNOWN_SITE, Publication
+from trialwise._book.reference_links import links_after
+from trialwise._book.runs import executed, run_of
+from trialwise._book.site import PUBLICATION, WROTE
+from trialwise._cache import digest
+
+LOGOS = {"Colab": "_static/images/logo_colab.png", "Binder": "_static/images/logo_binder.svg"}
+
+
+def _publication() -> Publication:
+    return Publication(**json.loads(os.environ.get(PUBLICATION, "{}")))
+
+
+def read_page(text: str) -> Any:
+    """A page with the results of its one run. `_config.yml` names this as myst-nb's reader."""
+    if not has_code(text):
+        return source_notebook(text)
+    notebook = executed(text, lambda value: f"{{inline-value}}`x{value.encode().hex()}`")
+    placed = zip(
+        notebook.cells, links_after(notebook.cells), notebook.metadata.source_map, strict=True
+    )
+    cells = [(one, line) for cell, links, line in placed for one in (cell, links) if one]
+    notebook.cells, notebook.metadata.source_map = map(list, zip(*cells, strict=True))
+    notebook.metadata.language_info = {"name": "python"}
+    return notebook
 
 
 class InlineValue(SphinxRole):
-    """``{eval}``, marked so that downloads can quote it, and fatal if the expression fails."""
+    """A computed value. It arrives in hexadecimal, so that nothing in it is read as markup."""
 
     def run(self) -> tuple[list[nodes.Node], list[nodes.system_message]]:
-        try:
-            # A bare expression shows nothing when the cell before it ends in a semicolon.
-            shown = f"display({{'text/plain': str({self.text})}}, raw=True)"
-            output = retrieve_eval_data(self.inliner.document, shown)[-1]
-        except Exception as error:
-            raise ValueError(f"{self.get_location()}: {self.text}: {error}") from error
-        text = output.data["text/plain"]
+        text = bytes.fromhex(self.text[1:]).decode()
         return [nodes.inline(text, text, classes=["inline-value"])], []
 
 
-def _announce(_app: Sphinx, docname: str, _source: list[str]) -> None:
-    print(f"  {docname}", file=sys.stderr, flush=True)
+class GetTheLibrary(SphinxDirective):
+    """The link to this site's wheel, and the command that installs it."""
+
+    def run(self) -> list[nodes.Node]:
+        place, top = _publication(), "../" * self.env.docname.count("/")
+        link = f'<p><a href="{top}{WHEEL}" download>Download {wheel.NAME}</a></p>'
+        if place.repository:
+            project = escape(f"https://github.com/{place.repository}")
+            link += f'<p>The whole project is at <a href="{project}">{project}</a>.</p>'
+        source = place.address + WHEEL if place.address else f"./{wheel.NAME}"
+        command = f"python -m pip install {source}"
+        return [
+            nodes.raw("", link, format="html"),
+            nodes.literal_block("", command, language="text"),
+        ]
+
+
+def _changed_pages(app: Sphinx, env: BuildEnvironment, *_found: set[str]) -> list[str]:
+    """Sphinx goes by a file's date, which says nothing of its results and can move backwards."""
+    before, now = getattr(env, "trialwise_pages", {}), {}
+    for name in env.found_docs:
+        text = Path(env.doc2path(name)).read_text(encoding="utf-8")
+        now[name] = digest(text, json.dumps(run_of(text)) if has_code(text) else "")
+    env.trialwise_pages = now  # type: ignore[attr-defined]
+    return [name for name in now if now[name] != before.get(name)]
+
+
+def _every_page(_app: Sphinx, env: BuildEnvironment) -> list[str]:
+    """One page's title, figures and citations appear on others, so all are written again."""
+    return sorted(env.found_docs)
+
+
+def _page_called(name: str) -> Path | None:
+    return next((page for page in notebook_pages() if address_of(page) == name), None)
 
 
 def _offer_notebook(
-    app: Sphinx, page: str, _template: str, context: dict[str, Any], tree: nodes.document | None
+    app: Sphinx, name: str, _template: str, context: dict[str, Any], _tree: object
 ) -> None:
-    source = Path(app.srcdir, f"{page}.md").resolve()
-    if tree is None or source not in notebook_pages():
-        return
-    values = [n.astext() for n in tree.findall(nodes.inline) if "inline-value" in n["classes"]]
-    target = Path(app.outdir, "_sources", f"{page}.ipynb")
-    target.parent.mkdir(parents=True, exist_ok=True)
-    target.write_text(notebook_text(source, values), encoding="utf-8")
-    context["ipynb_source"] = f"{page}.ipynb"
+    if name in app.env.found_docs:
+        print(f"{WROTE}{name}", file=sys.stderr, flush=True)
+    if _page_called(name):
+        context["ipynb_source"] = f"{name}.ipynb"
+
+
+def _offer_launchers(
+    _app: Sphinx, name: str, _template: str, context: dict[str, Any], _tree: object
+) -> None:
+    # The theme's own buttons would open the Markdown source, which neither service can run.
+    if (page := _page_called(name)) and (launchers := _publication().launchers(page)):
+        buttons = [
+            {
+                "type": "link",
+                "text": text,
+                "tooltip": f"Run on {text}",
+                "icon": LOGOS[text],
+                "url": url,
+            }
+            for text, url in launchers.items()
+        ]
+        group = {"type": "group", "tooltip": "Run this page", "icon": "fas fa-rocket"}
+        context["header_buttons"].insert(0, group | {"buttons": buttons, "label": "launch-buttons"})
 
 
 def _drop_thebe(
@@ -81,27 +141,17 @@ def _hide_constructor(
     return ("", None) if what == "class" and "Parameters" not in (item.__doc__ or "") else None
 
 
-def _coalesce(outputs: list[Any]) -> list[Any]:
-    # myst-nb alone would break a line wherever the output was split.
-    return list(coalesce_streams(joined_streams(outputs)))
-
-
-def _encrypt_kernels() -> None:
-    # Kernels warn when their traffic is in the clear, and myst-nb offers no setting for it.
-    if zmq.has("curve"):
-        config = Config({"KernelManager": {"transport_encryption": "auto"}})
-        ModifiedNotebookClient.__init__ = partialmethod(NotebookClient.__init__, config=config)
-
-
 def setup(app: Sphinx) -> dict[str, bool]:
-    os.environ[BUILDING_SITE] = "1"
-    _encrypt_kernels()
-    render.coalesce_streams = _coalesce
-    app.add_role("eval", InlineValue(), override=True)
+    app.add_role("inline-value", InlineValue())
+    app.add_directive("get-the-library", GetTheLibrary)
+    if not _publication().address:
+        app.add_js_file("downloads.js", **{"data-stands-for-site": UNKNOWN_SITE})
     FunctionDocumenter.member_order = ClassDocumenter.member_order - 1  # Functions come first.
     app.connect("autodoc-process-signature", _hide_constructor)
-    app.connect("source-read", _announce)
+    app.connect("env-get-outdated", _changed_pages)
+    app.connect("env-updated", _every_page)
     app.connect("html-page-context", _offer_notebook, priority=400)
     app.connect("html-page-context", _list_references)
+    app.connect("html-page-context", _offer_launchers, priority=800)
     app.connect("html-page-context", _drop_thebe, priority=900)
     return {"parallel_read_safe": True, "parallel_write_safe": True}

@@ -6,17 +6,20 @@ from functools import partial
 from pathlib import Path
 from typing import Any
 
-from trialwise._book.citations import with_plain_citations
-from trialwise._book.contents import notebook_pages
-from trialwise._book.exercises import Exercise, checks, exercises_of
-from trialwise._book.lab import write_missing
-from trialwise._book.notebooks import INLINE_VALUE, PAGE_LINK, code_cell, finished, markdown_cell
+from trialwise._book.cells import code_cell, finished, markdown_cell
+from trialwise._book.contents import chapter_number, notebook_pages, title_of
+from trialwise._book.copies import check_folder, write_copies
+from trialwise._book.exercises import Exercise, checks, exercises_in, exercises_of
+from trialwise._book.notebooks import (
+    IMPORT_CHECK,
+    check_cells,
+    question_cell,
+    shown_cells,
+    work_cell,
+)
+from trialwise._book.prose import as_text, plain_markdown
+from trialwise._book.runs import executed, run_pages
 from trialwise._book.slicing import prerequisites
-
-
-def _prose(text: str, exercise: Exercise, solved: bool) -> str:
-    text = INLINE_VALUE.sub(lambda match: str(exercise.value_of(match[1], solved)), text)
-    return with_plain_citations(PAGE_LINK.sub(r"\1", text))
 
 
 def _setup(exercises: tuple[Exercise, ...]) -> str:
@@ -28,40 +31,28 @@ def _setup(exercises: tuple[Exercise, ...]) -> str:
         for code in (*item.code, checks().get(item.label, {}).get("answer", ""))
     ]
     needed = prerequisites(chapter, solutions, mentioned)
-    return f"from trialwise.classroom import check\n{imports}\n\n{needed}".strip()
+    return f"{IMPORT_CHECK}\n{imports}\n\n{needed}".strip()
 
 
-def _cells(number: str, exercise: Exercise, teacher: bool) -> Iterator[Any]:
-    yield markdown_cell(
-        f"## Exercise {number}: {exercise.title}\n\n{_prose(exercise.question, exercise, False)}"
-    )
-    check = checks().get(exercise.label)
+def _cells(page: Path, number: str, exercise: Exercise, teacher: bool) -> Iterator[Any]:
+    translate = partial(plain_markdown, page=page)
+    yield question_cell(exercise, number, translate, depth=2)
     if teacher:
         yield markdown_cell("### Solution")
-        for kind, source in exercise.solution:
-            yield (
-                code_cell(source)
-                if kind == "code"
-                else markdown_cell(_prose(source, exercise, True))
-            )
+        for cell in exercise.solution:
+            yield from shown_cells(cell, translate)
     else:
-        yield code_cell("# Your working\n")
+        yield work_cell()
         yield markdown_cell("*Your answer, in words:*")
-    if check is None:
-        return
-    yield markdown_cell(
-        f"**Check.** {check['ask']}" + teacher * f"\n\n*The students' hint:* {check['hint']}"
-    )
-    answer = check["answer"] if teacher else "None  # Put your number here."
-    yield code_cell(f'answer = {answer}\ncheck("{exercise.label}", answer)')
+    yield from check_cells(exercise, teacher)
 
 
-def worksheet_text(page: Path, teacher: bool) -> str:
-    chapter, exercises = int(page.stem.partition("-")[0]), exercises_of(page)
-    title = re.findall(r"^# (.+)", page.read_text(encoding="utf-8"), re.MULTILINE)[0]
+def worksheet_of(page: Path, teacher: bool) -> Any:
+    chapter = chapter_number(page)
+    exercises = exercises_in(executed(page.read_text(encoding="utf-8"), as_text))
     cells = [
         markdown_cell(
-            f"# {'Solutions' if teacher else 'Worksheet'} {chapter}: {title}\n\n"
+            f"# {'Solutions' if teacher else 'Worksheet'} {chapter}: {title_of(page)}\n\n"
             f"These exercises follow chapter {chapter} of *From Trial to Treatment*, so keep it "
             "open beside you. First run the next cell, which repeats what you need from it. "
             "Give the checks three significant figures."
@@ -69,16 +60,29 @@ def worksheet_text(page: Path, teacher: bool) -> str:
         code_cell(_setup(exercises)),
     ]
     for number, exercise in enumerate(exercises, start=1):
-        cells += _cells(f"{chapter}.{number}", exercise, teacher)
+        cells += _cells(page, f"{chapter}.{number}", exercise, teacher)
     return finished(cells)
 
 
 def write_worksheets(folder: Path) -> str:
-    """Write the worksheets that are missing from `folder`, and say what was done."""
+    """Bring the worksheets in `folder` up to date, and say what was done."""
+    check_folder(folder, "worksheets", "--out")
     pages = [page for page in notebook_pages() if exercises_of(page)]
-    makers = {
-        Path(reader, f"{page.stem}.ipynb"): partial(worksheet_text, page, reader == "teacher")
+    run_pages(pages)
+    sheets = {
+        Path(reader, f"{page.stem}.ipynb"): worksheet_of(page, reader == "teacher")
         for page in pages
         for reader in ("student", "teacher")
     }
-    return write_missing(folder, makers, "worksheets", "--out")
+    return write_copies(folder, sheets, "worksheets")
+
+
+def write_worksheets_for_lab(folder: Path, former: Path) -> str:
+    """Write them where Lab shows them, and for programs that look in their `former` place."""
+    report = write_worksheets(folder)
+    if former.resolve() != folder.resolve():
+        try:
+            former.symlink_to(folder.relative_to(former.parent), target_is_directory=True)
+        except OSError:  # There is a folder already, or this is Windows.
+            report += f"\n{write_worksheets(former)}"
+    return report

@@ -155,6 +155,10 @@ class Chart:
     height: int = 200
     margin: int = 44  # Pixels for the y axis's tick labels.
 
+    @property
+    def has_axes(self) -> bool:
+        return len(self.x.ticks) + len(self.y.ticks) > 0
+
     def html(self) -> str:
         guides = [
             f'<line x2="100%" y1="{100 - at:.2f}%" y2="{100 - at:.2f}%"/>'
@@ -167,7 +171,7 @@ class Chart:
         ]
         marks = "".join(mark.draw(self.x, self.y) for mark in self.marks)
         return (
-            f'<div class="tw-chart{" tw-axes" if guides else ""}">'
+            f'<div class="tw-chart{" tw-axes" if self.has_axes else ""}">'
             f'<div class="tw-y-label">{escape(self.y.label)}</div>'
             f'<div class="tw-plot" style="--margin:{self.margin}px">'
             f'<svg width="100%" height="{self.height}" role="img" '

@@ -2,7 +2,7 @@
 
 from typing import Any
 
-from trialwise._progress import building_site
+from trialwise._progress import NOTEBOOK_HTML, building_site
 from trialwise.explore._definition import Definition
 from trialwise.explore._static import precomputed, still
 
@@ -21,20 +21,33 @@ class Explorer:
         self._definition = definition
 
     def widget(self) -> Any:
-        """New ipywidgets for this explorer, to place in a layout of your own."""
+        """New ipywidgets for this explorer, to place in a layout of your own.
+
+        Returns
+        -------
+        ipywidgets.VBox
+            The title, the controls, the picture and its sentence.
+        """
         from trialwise.explore._live import live
 
         return live(self._definition)
 
     def to_html(self) -> str:
-        """HTML for a web page or a slide, which works with no Python and no network."""
+        """HTML for a web page or a slide, which works with no Python and no network.
+
+        Returns
+        -------
+        str
+            One element, which holds every setting's picture.
+        """
         return precomputed(self._definition).encode("ascii", "xmlcharrefreplace").decode()
 
     def __repr__(self) -> str:
         return f"<Explorer: {self._definition.title}. Show it in Jupyter, or save its to_html().>"
 
     def _repr_mimebundle_(self, **options: Any) -> dict[str, Any]:
+        picture = still(self._definition)
         if building_site():
-            return {"text/html": self.to_html(), "text/plain": repr(self)}
+            return {"text/html": self.to_html(), NOTEBOOK_HTML: picture, "text/plain": repr(self)}
         bundle: dict[str, Any] = self.widget()._repr_mimebundle_(**options)
-        return bundle | {"text/html": still(self._definition), "text/plain": repr(self)}
+        return bundle | {"text/html": picture, "text/plain": repr(self)}

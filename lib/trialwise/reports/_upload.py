@@ -2,7 +2,7 @@
 
 from typing import Any
 
-from trialwise._progress import building_site
+from trialwise._progress import NOTEBOOK_HTML, building_site
 
 NEEDS_JUPYTER = (
     "Uploading a file needs Jupyter. Run python run.py lab (or trialwise lab), open chapter 12 and "
@@ -17,7 +17,7 @@ class Upload:
     def _repr_mimebundle_(self, **options: Any) -> dict[str, Any]:
         notice = {"text/html": f"<p><b>{NEEDS_JUPYTER}</b></p>", "text/plain": NEEDS_JUPYTER}
         if building_site():
-            return notice
+            return notice | {NOTEBOOK_HTML: "<p><i>Run the notebook to use the form.</i></p>"}
         from trialwise.reports._form import Form
 
         bundle: dict[str, Any] = Form().box._repr_mimebundle_(**options)
