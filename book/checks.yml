@@ -1,5 +1,6 @@
-# The worksheets' checks, by exercise label. `answer` is evaluated after the exercise's solution has
-# run. A whole number must match exactly and any other to 2%, unless `within` gives a tolerance.
+# A check for every exercise, by label. `answer` is evaluated after the exercise's own solution has
+# run, and may use its names and those of the chapter's visible cells. A whole number must match
+# exactly and any other to 2%, unless `within` gives a tolerance.
 
 ex-which-mistake:
   ask: How many avoidable deaths among 10,000 patients would you expect in the worse state?
@@ -24,7 +25,7 @@ ex-recovery:
 
 ex-regret-from-table:
   ask: What is the regret of the second rule, as a proportion?
-  answer: shortfalls @ [0.02, 0.58, 0.40]
+  answer: 0.02 * (0.30 - 0.20) + 0.40 * (0.22 - 0.20)
   hint: Weight each treatment's distance from the lowest risk by its chance of being prescribed.
 ex-without-bystanders:
   ask: What is the test's maximum regret within that range, as a proportion?
@@ -36,7 +37,7 @@ ex-actg-horizon:
   answer: observed.min()
   hint: Take the unknown patients out of the denominator.
 ex-add-an-arm:
-  ask: What is the expected mortality with drug B included, if it is no better than standard care? Give a proportion.
+  ask: What is the expected mortality with drug B included, if its true mortality is 25%? Give a proportion.
   answer: mortality([200] * 3, (0.25, 0.20, 0.25))
   within: 0.001
   hint: Average the three true risks, weighting each by its chance of being prescribed.
@@ -58,6 +59,10 @@ ex-test-each-subgroup:
   answer: regret.subgroup_loss(n, risk, test).by_subgroup
   hint: Use subgroup_loss with the test, and read the loss from choosing within subgroups.
 
+ex-median-claims:
+  ask: How many of the four claims must be true?
+  answer: "1"
+  hint: Try each claim on the chapter's three patients, who have these very medians.
 ex-bounds-by-hand:
   ask: What is the upper bound on the median effect, in days?
   answer: five.bounds.high
@@ -73,7 +78,7 @@ ex-median-circle:
 ex-gastric-shares:
   ask: What is the difference in medians, radiation minus control, in days?
   answer: gastric.difference_in_medians
-  hint: Tell read_arms which column says whether the death was observed.
+  hint: Give compare the two arms with chemotherapy first, and read its difference_in_medians.
 
 ex-not-reached:
   ask: How many months must the difference in medians exceed?
@@ -96,12 +101,16 @@ ex-colon-medians:
   answer: colon.difference_bounds.low
   hint: One median was not reached, so it lies beyond that arm's last follow-up.
 
+ex-connected:
+  ask: How many pairs of treatments can the planned trial compare, directly or indirectly?
+  answer: sum(len(part) * (len(part) - 1) // 2 for part in practical.network(planned).components)
+  hint: Two treatments can be compared if a chain of lists joins them. Count each pair once.
 ex-loop:
   ask: What is the combined log odds ratio of C against A?
   answer: loop.contrast("C", "A").value
   hint: Average on the log scale, with each estimate weighted by one over its variance.
 ex-ladder:
-  ask: What is method C's estimate of the log odds ratio?
+  ask: What is method C's estimate of the log odds ratio of J against A?
   answer: practical.analyse(trial, "pattern", "treatment", "died", separation="firth").contrast("J", "A").value
   hint: Use Firth's penalty, and ask for the contrast of J against A in that order.
 ex-stroke:
@@ -111,7 +120,7 @@ ex-stroke:
 
 ex-two-designs:
   ask: What is the mortality gain of the first design, in percentage points?
-  answer: risks.mean() - risks @ [0.5, 0.5, 0]
+  answer: (10 + 11 + 30) / 3 - (0.5 * 10 + 0.5 * 11)
   hint: Compare the expected risk under the design with the plain average of the three risks.
 ex-discouraging:
   ask: What does method C gain with 1,000 patients, as a proportion?
@@ -163,7 +172,7 @@ ex-cancer-free:
   answer: summaries.rmst(free, **five_years).difference[both].value
   hint: Take the earlier of the two times, and count either a recurrence or a death as the event.
 ex-few-clicks:
-  ask: By how many days does the hurried restricted mean exceed the careful one?
+  ask: By how many days does the hurried reader's restricted mean exceed the careful reader's?
   answer: means["hurried"].value - means["careful"].value
   within: 4
   hint: Read the Kaplan–Meier curve at days 180, 360 and so on, and reconstruct from those points.
@@ -200,7 +209,7 @@ ex-set-aside:
   within: 0.002
   hint: Every randomised patient is now in the denominator.
 ex-colon-burden:
-  ask: At what weight on taking the combination does the choice change?
+  ask: At what weight on taking the combination does the choice change? Give it with its sign.
   answer: ranges.high.iloc[0]
   hint: Add a column for being in that arm, and ask for the sensitivity to its weight.
 ex-stopped-early:
@@ -213,6 +222,10 @@ ex-which-lens:
   answer: plan.n[0]
   hint: Use empirical success, with an allocation that has three equal arms.
 
+ex-thousand:
+  ask: Once the file is read correctly, what is the mean for the two patients on the drug, in days?
+  answer: mended[mended.arm == "drug"].days.mean()
+  hint: Beside the other times, decide whether 1,250 is over a thousand days or just over one.
 ex-one-and-two:
   ask: How many deaths are there?
   answer: (coded.died == 2).sum()
