@@ -20,7 +20,9 @@ import pytest
 from trialwise import datasets
 from trialwise._book.exercises import checks, exercises_of
 
-CHAPTERS = sorted((Path(__file__).parents[2] / "book").glob("*/[0-9][0-9]-*.md"))
+BOOK = Path(__file__).parents[2] / "book"
+CHAPTERS = sorted(BOOK.glob("*/[0-9][0-9]-*.md"), key=lambda page: page.name)
+BUILTINS = set(dir(builtins)) - {"_"}  # Doctests leave their last value there.
 HIDDEN_TAGS = {"hide-input", "remove-input"}
 TOPICS = {"datasets", "medians", "practical", "regret", "reports", "summaries"}
 MODULES = TOPICS | {"np", "pd", "stats"}
@@ -132,7 +134,7 @@ def unseen_names(code, known):
     return {
         name: known.get(name, "nowhere")
         for name in _takes(ast.parse("\n".join(code)).body)
-        if known.get(name, "visible" if hasattr(builtins, name) else "nowhere") != "visible"
+        if known.get(name, "visible" if name in BUILTINS else "nowhere") != "visible"
     }
 
 
@@ -206,7 +208,7 @@ def uses(code):
                 found.add(word)
             case ast.Call(function) if _name_of(function) in NAMING:
                 found |= {keyword.arg for keyword in node.keywords if keyword.arg}
-            case ast.Call(ast.Name(name)) if hasattr(builtins, name):
+            case ast.Call(ast.Name(name)) if name in BUILTINS:
                 continue
             case ast.Call(function):
                 name = _name_of(function)
