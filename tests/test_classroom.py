@@ -1,11 +1,15 @@
+import subprocess
+import sys
+from fractions import Fraction
+
 import numpy as np
 import pandas as pd
 import pytest
 from matplotlib.figure import Figure
 from scipy import stats
 
-from trialwise import InputError
-from trialwise.classroom import Activity
+from trialwise import InputError, datasets, medians, regret, reports, summaries
+from trialwise.classroom import Activity, check
 from trialwise.classroom._check import verdict
 
 
@@ -30,6 +34,97 @@ def test_a_check_gives_a_hint_and_never_the_answer(answer, reply):
 def test_a_whole_number_must_be_exact():
     assert verdict("ex-days-alive", 4348) == "Correct."
     assert verdict("ex-days-alive", 4347).startswith("Not yet")
+
+
+@pytest.mark.parametrize(
+    "answer",
+    [
+        np.float32(0.125),
+        Fraction(1, 8),
+        np.array(0.125),
+        np.array([[0.125]]),
+        [0.125],
+        pd.Series({"regret": 0.125}),
+        pd.DataFrame({"regret": [0.125]}),
+    ],
+    ids=lambda answer: type(answer).__name__,
+)
+def test_one_number_is_accepted_however_it_is_wrapped(answer):
+    assert verdict("ex-one-patient", answer) == "Correct."
+
+
+@pytest.mark.parametrize(
+    ("answer", "reply"),
+    [
+        (pd.DataFrame({"risk": range(5000)}), "a table"),
+        (pd.Series({"A": 0.125, "C": 0.2}), "something like ['A']"),
+        (list(range(5000)), "a list"),
+        (np.zeros((50, 50)), "something like [0][0]"),
+        ([], "a list"),
+        ({"x" * 5000: 0.125}, "a dictionary"),
+        ("12.5%", "text, '12.5%'"),
+        ("x" * 5000, "text"),
+        ((4, 348), "no comma"),
+        (np.True_, "a comparison"),
+        (regret.max_regret, "a function"),
+        (pd.Series([1, 2]).mean, "a function"),
+        (regret.EmpiricalSuccess(), "EmpiricalSuccess"),
+        (..., "in place of the dots"),
+        *((lost, "missing or infinite") for lost in (np.nan, -np.inf, pd.NA, 10**400)),
+    ],
+    ids=lambda value: type(value).__name__,
+)
+def test_anything_else_gets_a_short_reply_and_no_error(answer, reply, capsys):
+    check("ex-one-patient", answer)
+    said = capsys.readouterr().out
+    assert reply in said
+    assert len(said) < 200
+
+
+GASTRIC = {"time": "days", "event": "died", "arm": "arm", "control": "chemotherapy", "tau": 730}
+
+
+@pytest.mark.parametrize(
+    ("make", "wanted"),
+    [
+        (lambda: regret.max_regret((1, 1), regret.EmpiricalSuccess()), ".regret"),
+        (lambda: regret.expected_loss((1, 1), (1, 0), regret.EmpiricalSuccess()), ".prescribed[0]"),
+        (lambda: medians.effect_bounds([1, 2, 3], [2, 4, 6]), ".high"),
+        (lambda: summaries.ordinal([3, 4, 3], [1, 4, 5]), ".net_benefit.value"),
+        (
+            lambda: summaries.rmst(datasets.load("gastric"), **GASTRIC),
+            ".difference['chemotherapy+radiation'].value",
+        ),
+    ],
+)
+def test_a_result_is_named_with_the_ways_to_take_a_number_from_it(make, wanted):
+    result = make()
+    said = verdict("ex-one-patient", result)
+    assert f"({type(result).__name__})" in said
+    assert len(said) < 400
+    routes = said.partition("such as: ")[2].split(", ")
+    assert wanted in routes
+    assert all(np.isreal(float(eval(f"result{route}", {"result": result}))) for route in routes)
+
+
+def test_an_estimate_and_a_report_are_not_printed_back():
+    assert ".value" in verdict("ex-count-pairs", summaries.ordinal([3, 7], [1, 9]).net_benefit)
+    said = verdict("ex-one-and-two", reports.survival(datasets.load("gastric"), **GASTRIC))
+    assert "Report" in said
+    assert len(said) < 200
+
+
+@pytest.mark.parametrize("label", ["ex-none", "x" * 500, pd.DataFrame({"risk": range(500)})])
+def test_a_wrong_label_is_refused_briefly(label):
+    with pytest.raises(InputError, match="label") as refusal:
+        check(label, 0.125)
+    assert len(str(refusal.value)) < 200
+
+
+def test_importing_needs_none_of_the_tools_that_build_the_book():
+    code = "import sys; from trialwise.classroom import check; print(*sys.modules)"
+    loaded = set(subprocess.check_output([sys.executable, "-c", code], text=True).split())
+    assert not loaded & {"jupytext", "nbformat", "pybtex", "sphinx"}
 
 
 def test_a_code_fixes_every_trial_and_shows_no_truth():
