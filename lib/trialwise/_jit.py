@@ -80,7 +80,7 @@ event.register("numba:compile", _Announcer())
 
 
 def _compiled(function: Function, **options: Any) -> Function:
-    options |= {"nogil": True, "error_model": "numpy"}
+    options |= {"nogil": True, "error_model": "numpy", "no_cfunc_wrapper": True}
     file = Path(function.__code__.co_filename)
     # Numba would fall back on a folder of its own, where outdated kernels survive.
     if not (file.is_file() and is_writable(Path(_folder_for(file)))):

@@ -60,7 +60,7 @@ def _run_sphinx(work: Path, publication: Publication, strict: bool) -> None:
         subprocess.Popen(
             command,
             cwd=work,
-            env=os.environ | settings,
+            env=os.environ | settings | {"NO_COLOR": "1"},
             stdout=log,
             stderr=subprocess.PIPE,
             encoding="utf-8",

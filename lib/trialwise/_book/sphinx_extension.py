@@ -18,9 +18,10 @@ from trialwise._book.contents import address_of, has_code, notebook_pages, sourc
 from trialwise._book.downloads import WHEEL
 from trialwise._book.publication import UNKNOWN_SITE, Publication
 from trialwise._book.reference_links import links_after
-from trialwise._book.runs import executed, run_of
+from trialwise._book.runs import executed, results_of
 from trialwise._book.site import PUBLICATION, WROTE
 from trialwise._cache import digest
+from trialwise._progress import NOTEBOOK_HTML
 
 LOGOS = {"Colab": "_static/images/logo_colab.png", "Binder": "_static/images/logo_binder.svg"}
 
@@ -39,6 +40,8 @@ def read_page(text: str) -> Any:
     )
     cells = [(one, line) for cell, links, line in placed for one in (cell, links) if one]
     notebook.cells, notebook.metadata.source_map = map(list, zip(*cells, strict=True))
+    for output in (output for cell in notebook.cells for output in cell.get("outputs", ())):
+        output.get("data", {}).pop(NOTEBOOK_HTML, None)
     notebook.metadata.language_info = {"name": "python"}
     return notebook
 
@@ -73,7 +76,7 @@ def _changed_pages(app: Sphinx, env: BuildEnvironment, *_found: set[str]) -> lis
     before, now = getattr(env, "trialwise_pages", {}), {}
     for name in env.found_docs:
         text = Path(env.doc2path(name)).read_text(encoding="utf-8")
-        now[name] = digest(text, json.dumps(run_of(text)) if has_code(text) else "")
+        now[name] = digest(text, json.dumps(results_of(text)) if has_code(text) else "")
     env.trialwise_pages = now  # type: ignore[attr-defined]
     return [name for name in now if now[name] != before.get(name)]
 

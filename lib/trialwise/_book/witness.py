@@ -1,8 +1,9 @@
-"""What a page's results depend on: noted in its kernel as it runs, and compared later."""
+"""What a page's results depend on: noted as it runs, and compared later."""
 
 import os
 import sys
 import time
+from functools import cache
 from importlib import metadata
 from pathlib import Path
 from typing import Any
@@ -20,8 +21,10 @@ def _note(action: str, details: tuple[Any, ...]) -> None:
         _touched.add(os.fspath(details[0]))
 
 
-def start() -> None:
+def start() -> float:
+    """Begin to note the files that this process uses, and return the time."""
     sys.addaudithook(_note)
+    return time.time()
 
 
 def _name(path: Path) -> str | None:
@@ -33,12 +36,15 @@ def _name(path: Path) -> str | None:
     return None
 
 
+_version = cache(metadata.version)
+
+
 def state_of(name: str) -> str:
     """A file's or folder's digest, or a package's version. Empty if there is no such thing."""
     home, _, rest = name.partition(":")
     try:
         if home == "package":
-            return metadata.version(rest)
+            return _version(rest)
         path = HOMES[home] / rest
         if path.is_dir():
             return digest(*sorted(entry.name for entry in path.iterdir()))
@@ -47,22 +53,20 @@ def state_of(name: str) -> str:
         return ""
 
 
-def dependencies() -> dict[str, str]:
-    """Every file of ours that this process has used and every package it has loaded."""
+def _edited_since(name: str, began: float) -> bool:
+    home, _, rest = name.partition(":")
+    path = HOMES.get(home, ROOT) / rest
+    return home in HOMES and path.exists() and began < path.stat().st_mtime <= time.time()
+
+
+def dependencies(began: float) -> dict[str, str]:
+    """The state of every file of ours that this process has used, and every package it loaded."""
     modules = dict(sys.modules)
     ours = [module.__file__ for name, module in modules.items() if name.startswith("trialwise")]
     names = {_name(Path(file).resolve()) for file in (*ours, *_touched) if file}
     packages = metadata.packages_distributions()
     names |= {f"package:{package}" for name in modules for package in packages.get(name, ())}
-    return {name: state_of(name) for name in sorted(filter(None, names))}
-
-
-def as_of(used: dict[str, str], began: float) -> dict[str, str]:
-    """`used`, but matching nothing for a file that was edited after its page began to run."""
-
-    def edited(name: str) -> bool:
-        home, _, rest = name.partition(":")
-        path = HOMES.get(home, ROOT) / rest
-        return home in HOMES and path.exists() and began < path.stat().st_mtime <= time.time()
-
-    return {name: "edited meanwhile" if edited(name) else state for name, state in used.items()}
+    return {
+        name: "edited meanwhile" if _edited_since(name, began) else state_of(name)
+        for name in sorted(filter(None, names))
+    }

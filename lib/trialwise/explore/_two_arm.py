@@ -11,7 +11,9 @@ from trialwise._results import points
 from trialwise.explore._chart import Axis, Chart, Line, Mark, Points
 from trialwise.explore._definition import Control, Definition, View
 from trialwise.explore._explorer import Explorer
+from trialwise.regret._proof import prove_maximum
 from trialwise.regret._rules import Rule
+from trialwise.regret._two_arm import TwoArmDesign
 
 EMPIRICAL, TEST = regret.EmpiricalSuccess(), regret.SignificanceTest()
 PATIENTS = Control(
@@ -140,6 +142,12 @@ def expected_loss() -> Explorer:
     return Explorer(Definition("Expected loss under the two rules", controls, view))
 
 
+def _drawn_maximum(n: int, rule: Rule, span: tuple[float, float]) -> float:
+    """Maximum regret to a fraction of a pixel. Proving every digit would take far longer."""
+    design = TwoArmDesign.of((n, n), rule)
+    return prove_maximum(design, (span, span), gap=2e-4 / n**0.5).regret
+
+
 def trial_size() -> Explorer:
     """The smallest trial that keeps maximum regret within a target, under both rules.
 
@@ -175,8 +183,7 @@ def trial_size() -> Explorer:
     curve, smallest = {}, {}
     with progress("Sizing trials", len(rules) * len(ranges), "rule") as bar:
         for rule, (name, span) in itertools.product(rules, ranges.items()):
-            worst = [regret.max_regret((n, n), rule, risk_range=span).regret for n in sizes]
-            curve[rule, name] = 100 * np.array(worst)
+            curve[rule, name] = 100 * np.array([_drawn_maximum(n, rule, span) for n in sizes])
             for epsilon in targets:
                 smallest[rule, name, epsilon] = regret.sample_size(epsilon, rule, risk_range=span)
             bar.update()

@@ -26,7 +26,9 @@ def _squares(n: Integers, events: Integers, start: int) -> float:
 @kernel
 def _hurdles(n: Integers, critical: float) -> Floats:
     """An arm is significant if its squared lead exceeds this times the sum of squares."""
-    hurdles: Floats = critical**2 * (1 / n[0] + 1 / n) / (n.sum() - len(n))
+    hurdles, freedom = np.empty(len(n)), n.sum() - len(n)
+    for arm in range(len(n)):
+        hurdles[arm] = critical**2 * (1 / n[0] + 1 / n[arm]) / freedom
     return hurdles
 
 
@@ -98,7 +100,6 @@ def even_points(arms: int) -> Floats:
     return np.asarray(qmc.Sobol(arms, seed=0).random(EVEN_POINTS))
 
 
-@kernel
 def trials_at(n: Integers, risk: Floats, points: Floats) -> Integers:
     """The counts that lie at these quantiles of their arms' distributions."""
     first, length, chance = windows(n, risk, TAIL)

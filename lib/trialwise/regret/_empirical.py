@@ -40,8 +40,10 @@ def empirical_shares(n: Integers, risk: Floats, quadrature: Floats) -> Floats:
     for leader in range(len(n)):
         for index in range(length[leader]):
             for arm in range(len(n)):
-                scaled = (first[leader] + index) * n[arm]
-                level = scaled // n[leader]
+                level = first[leader] + index
+                scaled = level * n[arm]
+                if n[arm] != n[leader]:  # Dividing is most of the cost.
+                    level = scaled // n[leader]
                 at = level - first[arm]
                 worse[arm] = beyond[arm, min(max(at + 1, 0), length[arm])]
                 exact = level * n[leader] == scaled and 0 <= at < length[arm]

@@ -13,9 +13,10 @@ from scipy.stats import qmc
 from trialwise._arrays import Floats
 from trialwise._progress import progress
 from trialwise._threads import in_threads
-from trialwise.regret._inputs import Ranges
+from trialwise.regret._inputs import Ranges, Sizes
 from trialwise.regret._many_arms import ManyArmDesign
 from trialwise.regret._proof import to_angle, to_risk
+from trialwise.regret._rules import Rule, SignificanceTest
 
 SCATTERED = 256
 CLIMBS = 10
@@ -26,24 +27,32 @@ POLISHED = 4
 Candidate = tuple[float, Floats]
 
 
+def arm_roles(n: Sizes, rule: Rule, ranges: Ranges) -> list[tuple[int, tuple[float, float], bool]]:
+    """All that regret depends on about each arm. Only a test tells the control from the rest."""
+    return [
+        (size, span, isinstance(rule, SignificanceTest) and arm == 0)
+        for arm, (size, span) in enumerate(zip(n, ranges, strict=True))
+    ]
+
+
 class Search:
     def __init__(self, design: ManyArmDesign, ranges: Ranges) -> None:
         self.design, self.limits = design, np.array(ranges)
         self.low, self.high = to_angle(self.limits).T
         self.error = 1 / np.sqrt(design.n)
-        roles = [
-            (size, span, design.is_test and arm == 0)
-            for arm, (size, span) in enumerate(zip(design.n, ranges, strict=True))
-        ]
+        self.screened: dict[tuple[bytes, int], float] = {}  # Climbs often retrace their steps.
+        roles = arm_roles(tuple(design.n), design.rule, ranges)
         # Arms that are alike are interchangeable, so only one of them need be tried as the best.
         self.kinds = [arm for arm, role in enumerate(roles) if roles.index(role) == arm]
 
     def risk(self, angle: Floats) -> Floats:
-        return np.asarray(np.clip(to_risk(angle), *self.limits.T))
+        return np.minimum(np.maximum(to_risk(angle), self.limits[:, 0]), self.limits[:, 1])
 
     def _scored(self, angle: Floats, detail: int = 1) -> Candidate:
-        angle = np.clip(angle, self.low, self.high)
-        return self.design.screen(self.risk(angle), detail), angle
+        angle = np.minimum(np.maximum(angle, self.low), self.high)  # np.clip is slower.
+        if (state := (angle.tobytes(), detail)) not in self.screened:
+            self.screened[state] = self.design.screen(self.risk(angle), detail)
+        return self.screened[state], angle
 
     def _structured(self) -> Iterator[Floats]:
         """One best arm, with the rest level with each other, or far away and inflating variance."""

@@ -42,7 +42,8 @@ class _Arm:
         while left:
             if left & 1:
                 power *= square
-            square, left = square * square, left >> 1
+            if left := left >> 1:
+                square *= square
         return np.asarray(fft.irfft(power, self.size)[: len(self.score) - self.codes[3]])
 
     def with_last(self, rest: Floats, cells: Floats) -> Floats:

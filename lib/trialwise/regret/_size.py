@@ -17,6 +17,7 @@ from trialwise.regret._loss import REPLICATIONS, simulation_note
 from trialwise.regret._maximum import MaxRegret, max_regret
 from trialwise.regret._power import power_sample_size
 from trialwise.regret._rules import Rule, SignificanceTest, checked_rule, in_a_sentence
+from trialwise.regret._search import arm_roles
 from trialwise.regret._size_many import smallest_many_arm_trial
 from trialwise.regret._size_search import smallest_two_arm_trial
 
@@ -231,8 +232,14 @@ def sample_size(
             conventional = power_sample_size(contrast, 0.8, test.alpha, test.sides, ratio)
         n = smallest_two_arm_trial(epsilon, rule, ratio, ranges)
 
+    searched: dict[object, MaxRegret] = {}
+
     def worst_of(sizes: _inputs.Sizes) -> MaxRegret:
-        return max_regret(sizes, rule, risk_range=ranges, rng=seed)
+        # Many splits are the same arms in another order, and one search serves for them all.
+        design = tuple(sorted(arm_roles(sizes, rule, ranges))) if len(sizes) > 2 else sizes
+        if design not in searched:
+            searched[design] = max_regret(sizes, rule, risk_range=ranges, rng=seed)
+        return searched[design]
 
     n, worst = surviving(n, ratio, imbalance, epsilon, worst_of) if imbalance else (n, worst_of(n))
     return SampleSize(

@@ -1,0 +1,122 @@
+"""The program that runs pages side by side, each in a process of its own. `runs.py` starts it."""
+
+import json
+import multiprocessing
+import os
+import signal
+import sys
+import time
+import traceback
+from collections.abc import Sequence
+from importlib import import_module
+from multiprocessing.connection import wait
+from pathlib import Path
+from typing import IO, Any, NamedTuple
+
+from filelock import FileLock
+
+from trialwise._book import witness
+from trialwise._book.kept import file_for, keep, kept_results
+from trialwise._progress import BUILDING_SITE, COMPILING_FLAG, progress
+
+MOST_AT_ONCE = 8  # Each takes about 500 MB.
+# Loading these takes longer than many a page, so where forking is safe it is done once for all.
+CAN_FORK = sys.platform == "linux"
+SHARED = ("IPython", "lifelines", "matplotlib.pyplot", "numba", "pandas", "scipy.stats")
+
+
+class Job(NamedTuple):
+    name: str
+    part: str
+    steps: list[Any]
+
+
+def _run(job: Job, folder: Path, log: str) -> None:
+    signal.signal(signal.SIGINT, signal.SIG_IGN)  # Ctrl+C is for the process that started this.
+    with Path(log).open("a", encoding="utf-8") as file:
+        for stream in (1, 2):
+            os.dup2(file.fileno(), stream)
+    os.chdir(folder)
+    own = {"IPYTHONDIR": str(folder / ".ipython"), COMPILING_FLAG: str(folder / ".compiling")}
+    os.environ.update(own | {BUILDING_SITE: "1"})
+    try:
+        # Another command may be running this very page.
+        with FileLock(file_for(job.steps).with_suffix(".lock")):
+            if kept_results(job.steps) is None:
+                began = witness.start()
+                results = import_module("trialwise._book.shell").results_of(job.steps)
+                keep(job.steps, results, witness.dependencies(began))
+    except Exception as error:
+        cause = traceback.format_exception_only(error)[0].strip()
+        (folder / ".cause").write_text(cause, encoding="utf-8")
+        raise
+
+
+def _next_job(waiting: list[Job], running: Sequence[Job]) -> Job:
+    """One from a part that is not running, if any is left: a part's pages compile the same code."""
+    busy = {job.part for job in running}
+    return next((job for job in waiting if job.part not in busy), waiting[0])
+
+
+def _cores() -> int:
+    usable = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count()
+    return min(usable or 1, MOST_AT_ONCE)
+
+
+def _load_shared() -> None:
+    for name in SHARED:
+        import_module(name)
+    import_module("numba").njit(lambda: 0)()  # Its first use loads most of it.
+
+
+def run_jobs(waiting: list[Job], scratch: Path, log: IO[str]) -> str | None:
+    """Run the jobs, or say why one failed."""
+    context: Any = multiprocessing.get_context("fork" if CAN_FORK else "spawn")
+    running: dict[Any, Job] = {}
+
+    def doing(job: Job) -> str:
+        is_compiling = (scratch / job.name / ".compiling").exists()
+        return job.name.partition("-")[0] + " (compiling)" * is_compiling
+
+    layout = "{desc}: {n}/{total} [{elapsed}]{postfix}"
+    with progress("Running the pages", len(waiting), delay=0, bar_format=layout) as bar:
+        if CAN_FORK and len(waiting) > 1:
+            _load_shared()
+        while waiting or running:
+            while waiting and len(running) < _cores():
+                waiting.remove(job := _next_job(waiting, [*running.values()]))
+                (scratch / job.name).mkdir()
+                print(f"{time.strftime('%X')} running {job.name}", file=log, flush=True)
+                arguments = (job, scratch / job.name, log.name)
+                process = context.Process(target=_run, args=arguments, daemon=True)
+                process.start()
+                running[process] = job
+            now = f"now {', '.join(map(doing, running.values()))}"
+            if now != bar.postfix or sys.stderr.isatty():
+                bar.set_postfix_str(now)
+            wait([process.sentinel for process in running], timeout=1)
+            for process in [process for process in running if process.exitcode is not None]:
+                job = running.pop(process)
+                if process.exitcode != 0:
+                    cause = scratch / job.name / ".cause"
+                    said = cause.read_text("utf-8") if cause.exists() else "It may lack memory."
+                    return f"{job.name} stopped. {said}"
+                print(f"{time.strftime('%X')} finished {job.name}", file=log, flush=True)
+                bar.update()
+        bar.set_postfix_str("")
+    return None
+
+
+def main(scratch: str, log_file: str) -> None:
+    """Run the jobs on standard input, and print the cause of any failure."""
+    jobs = [Job(*job) for job in json.load(sys.stdin)]
+    with Path(log_file).open("a", encoding="utf-8") as log:
+        try:
+            failure = run_jobs(jobs, Path(scratch), log)
+        except KeyboardInterrupt:
+            failure = "Stopped."
+    print(failure or "", end="")
+
+
+if __name__ == "__main__":
+    main(*sys.argv[1:])
