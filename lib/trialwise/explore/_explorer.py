@@ -49,5 +49,6 @@ class Explorer:
         picture = still(self._definition)
         if building_site():
             return {"text/html": self.to_html(), NOTEBOOK_HTML: picture, "text/plain": repr(self)}
-        bundle: dict[str, Any] = self.widget()._repr_mimebundle_(**options)
-        return bundle | {"text/html": picture, "text/plain": repr(self)}
+        from trialwise._widgets import view
+
+        return view(self.widget()) | {"text/html": picture, "text/plain": repr(self)}

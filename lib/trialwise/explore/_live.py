@@ -5,20 +5,22 @@ from typing import Any
 
 import ipywidgets
 
+from trialwise._widgets import description
 from trialwise.explore._chart import picture
 from trialwise.explore._definition import FRAME_CLASSES, Control, Definition, asset
 
 
 def _control(control: Control) -> Any:
+    label = description(control.label)
     if control.kind == "tick":
         return ipywidgets.Checkbox(
-            control.start, description=control.label, indent=False, layout={"width": "98%"}
+            control.start, description=label, indent=False, layout={"width": "98%"}
         )
     kind = ipywidgets.Dropdown if control.kind == "menu" else ipywidgets.SelectionSlider
     return kind(
         options=control.texts,
         index=control.start_index,
-        description=control.label,
+        description=label,
         style={"description_width": "17em"},
         layout={"width": "98%"},
     )

@@ -7,12 +7,13 @@ import ipywidgets
 import pandas as pd
 
 from trialwise._errors import InputError
+from trialwise._widgets import description
 from trialwise.reports._questions import NUMBER, ONE, ORDER, SEVERAL, Interview, Question
 
 
 def field(kind: Any, label: str, **options: Any) -> Any:
     return kind(
-        description=label,
+        description=description(label),
         style={"description_width": "16em"},
         layout={"width": "min(38em, 98%)"},
         **options,

@@ -13,6 +13,7 @@ import pandas as pd
 from trialwise import reports
 from trialwise._errors import InputError, TrialWarning
 from trialwise._origin import origin
+from trialwise._widgets import uploaded
 from trialwise.reports._fields import Fields, field
 from trialwise.reports._questions import KINDS
 from trialwise.reports._suggestions import suggested_kind
@@ -77,8 +78,9 @@ class Form:
         self.button = ipywidgets.Button(description="Analyse", button_style="primary")
         self.questions = ipywidgets.VBox()
         options = ipywidgets.Accordion(
-            [ipywidgets.VBox(list(self.reading.values()))], titles=["Reading options"]
+            [ipywidgets.VBox(list(self.reading.values()))], selected_index=None
         )
+        options.set_title(0, "Reading options")  # ipywidgets 7 takes no `titles`.
         self.box = ipywidgets.VBox(
             [
                 ipywidgets.HTML(HEADING),
@@ -113,14 +115,12 @@ class Form:
         self.data, self.preview.value = None, ""
         self._clear_result()
         self.questions.children = []
+        source: str | io.BytesIO
         if typed := self.path.value.strip().strip('"'):
             source, self.name = typed, Path(typed).name
         elif self.file.value:
-            source, self.name = (
-                io.BytesIO(self.file.value[0]["content"]),
-                self.file.value[0]["name"],
-            )
-            source.name = self.name
+            source = uploaded(self.file)
+            self.name = source.name
         else:
             return
         given: dict[str, Any] = {name: widget.value for name, widget in self.reading.items()}

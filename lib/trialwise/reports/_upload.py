@@ -18,10 +18,10 @@ class Upload:
         notice = {"text/html": f"<p><b>{NEEDS_JUPYTER}</b></p>", "text/plain": NEEDS_JUPYTER}
         if building_site():
             return notice | {NOTEBOOK_HTML: "<p><i>Run the notebook to use the form.</i></p>"}
+        from trialwise._widgets import view
         from trialwise.reports._form import Form
 
-        bundle: dict[str, Any] = Form().box._repr_mimebundle_(**options)
-        return bundle | notice
+        return view(Form().box) | notice
 
 
 def upload() -> object:
