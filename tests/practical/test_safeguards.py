@@ -1,7 +1,9 @@
+import numpy as np
 import pandas as pd
 import pytest
 
 from trialwise import InputError, TrialWarning, practical
+from trialwise.practical import _logistic
 
 COLUMNS = {"pattern": "pattern", "treatment": "arm", "outcome": "deaths", "total": "n"}
 
@@ -51,3 +53,23 @@ def test_values_labelled_by_pattern_follow_their_labels():
     assert (truth.prevalence, truth.risk[0]) == ((0.1, 0.9), {"A": 0.5, "B": 0.6})
     with pytest.raises(InputError, match="not the patterns"):
         practical.Scenario(["AB", "AC"], shares, risk, 100)
+
+
+@pytest.mark.filterwarnings("ignore::trialwise.TrialWarning")
+@pytest.mark.parametrize("fault", [None, RuntimeError, np.linalg.LinAlgError])
+def test_infinite_contrasts_are_found_where_nnls_fails(monkeypatch, fault):
+    def fail(*_):
+        raise fault
+
+    if fault:  # SciPy 1.14 needs no help to fail on this trial.
+        monkeypatch.setattr(_logistic, "nnls", fail)
+    patients = {
+        "A;B;E;F": "A0 E1",
+        "A;F;G;H": "A0 A1 F0 F1 H0",
+        "A;C;D;E": "A1 D0 D1 E0",
+        "B;C;F;H": "B1 F0 H0",
+    }
+    rows = [(key, arm, int(died), 1) for key in patients for arm, died in patients[key].split()]
+    values = practical.analyse(counts(*rows), **COLUMNS, reference="A").contrasts.value
+    assert (values["B"], values["H"]) == (np.inf, -np.inf)
+    assert np.isfinite(values[["D", "E", "F"]]).all()

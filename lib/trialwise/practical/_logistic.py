@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
-from scipy.optimize import nnls
+from scipy.optimize import lsq_linear, nnls
 
 from trialwise._arrays import Floats, Integers
 from trialwise._errors import InputError
@@ -81,6 +81,14 @@ def _climb(likelihood: Callable[[Floats], Point], design: Floats) -> Floats:
     raise InputError(NO_CONVERGENCE)
 
 
+def _distance_to_cone(edges: Floats, point: Floats) -> float:
+    try:
+        return float(nnls(edges, point)[1])
+    except (RuntimeError, np.linalg.LinAlgError):
+        # SciPy 1.14's nnls can cycle, or meet a singular matrix. This is slower, but does neither.
+        return float(np.linalg.norm(lsq_linear(edges, point, (0, np.inf), "bvls").fun))
+
+
 @dataclass(frozen=True, eq=False)
 class Logistic:
     """A fit to the rows that are not separated, which is where the likelihood is heading.
@@ -115,7 +123,7 @@ class Logistic:
         if len(self.pulls):
             for first, second in np.argwhere(~finite):
                 # By Farkas's lemma, this is so if every way of improving the fit raises it.
-                if nnls(self.pulls.T, gaps[first, second])[1] < NEGLIGIBLE:
+                if _distance_to_cone(self.pulls.T, gaps[first, second]) < NEGLIGIBLE:
                     differences[first, second], differences[second, first] = np.inf, -np.inf
         return differences
 
