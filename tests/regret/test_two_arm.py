@@ -1,4 +1,5 @@
 import itertools
+from decimal import Decimal
 
 import numpy as np
 import pytest
@@ -58,15 +59,27 @@ def test_with_no_variance_only_an_advantage_is_significant(events, new):
     assert regret.choose((4, 4), events, TEST).prescribed[1] == new
 
 
+def binomial_chances(n, risk, counts):
+    """In 28 digits. SciPy 1.14's own are out by 2e-11 in all, at a million patients."""
+    risk, middle = Decimal(risk), round(n * risk)
+    reach = 10 * int(n**0.5)  # By Hoeffding's inequality, less than 1e-80 lies beyond.
+    terms = {middle: Decimal(1)}
+    for k in range(middle, min(n, middle + reach)):
+        terms[k + 1] = terms[k] * (n - k) * risk / ((k + 1) * (1 - risk))
+    for k in range(middle, max(0, middle - reach), -1):
+        terms[k - 1] = terms[k] * k * (1 - risk) / ((n - k + 1) * risk)
+    total = sum(terms.values())
+    return np.array([float(terms.get(k, 0) / total) for k in counts])
+
+
 @pytest.mark.parametrize("n", [1, 2, 30, 101, 150, 4000, 1_000_000])
 def test_windows_fit_and_lose_almost_nothing(n):
     for risk in [0, 5e-324, 1e-12, 1e-5, 0.01, 0.3, 0.45, 0.5, 0.999, 1 - 1e-16, 1]:
         first, chance = window(n, float(risk))
         assert len(chance) <= widest_window(n)
-        if risk != 5e-324:  # SciPy overflows there.
-            expected = stats.binom.pmf(first + np.arange(len(chance)), n, risk)
-            assert np.abs(chance - expected).sum() < 1e-12
-            assert expected.sum() == pytest.approx(1, abs=1e-12)
+        expected = binomial_chances(n, risk, range(first, first + len(chance)))
+        assert np.abs(chance - expected).sum() < 1e-12
+        assert expected.sum() == pytest.approx(1, abs=1e-12)
 
 
 def test_a_large_trial_matches_a_direct_sum():

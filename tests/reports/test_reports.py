@@ -81,6 +81,8 @@ def test_labels_stay_text_and_change_no_number(kind, label):
 )
 def test_a_bad_cell_is_named_by_its_row_in_the_file(kind, column, bad, message):
     data = reports.template(kind)
+    if pd.api.types.is_string_dtype(data[column]):
+        data[column] = data[column].astype(object)  # pandas 3 keeps numbers out of text.
     data.loc[7, column] = bad
     with pytest.raises(InputError, match=message):
         report(kind, data)
