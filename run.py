@@ -156,9 +156,10 @@ class Log:
         return f"{minutes}:{seconds:02}"
 
     def detail(self) -> str:
+        unpacking = re.search(r"^Installing collected packages: (.*)", self.output, re.MULTILINE)
+        if unpacking:
+            return f": unpacking {len(unpacking[1].split())}"
         names = re.findall(r"^Collecting ([\w.-]+)", self.output, re.MULTILINE)
-        if "Installing collected packages" in self.output:
-            return f": unpacking {len(names)}" if names else ""
         return f": fetching number {len(names)}, {names[-1]}" if names else ""
 
     @staticmethod
@@ -273,7 +274,8 @@ class Environment:
             return
         # Debian leaves ensurepip out of Python, but a pip outside can install one inside.
         outside = [BASE_PYTHON, "-m", "pip", "--python", str(self.python), "install", "pip"]
-        if not (log.succeeds("pip", [*self.module, "ensurepip"]) or log.succeeds("", outside)):
+        inside = [*self.module, "ensurepip", "--default-pip"]
+        if not (log.succeeds("pip", inside) or log.succeeds("", outside)):
             package = f"{THIS_PYTHON.lower().replace(' ', '')}-venv"
             log.fail(
                 "This Python cannot put pip into an environment. On Debian or Ubuntu, run\n"

@@ -134,6 +134,7 @@ def test_a_reader_gets_the_pins_no_tools_and_a_few_lines(installed):
     assert len(installed.first.stderr.splitlines()) <= 5 and ".venv.log" in installed.first.stderr
     assert "Successfully installed sums-2" in installed.first_log
     assert "pytest.py" not in installed.first_packages
+    assert shutil.which("pip", path=installed.module().Environment(installed.venv).python.parent)
 
 
 def test_tools_are_added_once_and_a_reader_then_installs_nothing(ready):
