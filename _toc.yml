@@ -4,6 +4,7 @@ parts:
   - caption: Start
     chapters:
       - file: book/start/primer
+      - file: book/start/running
   - caption: Near-optimality
     numbered: 1
     chapters:

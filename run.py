@@ -48,7 +48,7 @@ RECORD = "installed.json"
 # All that is expected at the top of an environment. Anything else may be somebody's work.
 VENV_PARTS = re.compile(
     r"bin|scripts|lib|lib64|include|share|etc|man|pyvenv\.cfg|\.gitignore|\.lock|\.ds_store"
-    r"|cachedir\.tag|installed\.json|installed-from\.sha256|numba-cache",
+    r"|cachedir\.tag|installed\.json|installed-from\.sha256",
     re.IGNORECASE,
 )
 PROBE = (
@@ -412,9 +412,6 @@ def main(argv: list[str]) -> int:
         sys.exit(f"There is no task called {task!r}.\n\n{__doc__}")
     needs = READERS if task in READERS_TASKS else OLDEST if task == "oldest" else DEVELOPERS
     python = prepare(needs)
-    if needs is OLDEST:
-        # Two versions of Numba would overwrite each other's kernels beside the source.
-        os.environ["NUMBA_CACHE_DIR"] = str(ROOT / needs.folder / "numba-cache")
     for step in steps:
         # Paths that a reader gives to trialwise are relative to where the reader is.
         status = run([str(python), *step], Path.cwd() if needs is READERS else ROOT)

@@ -19,12 +19,12 @@ def free_port():
 
 
 def fetch(address):
-    with _direct.open(address, timeout=10) as response:
+    with _direct.open(address, timeout=300) as response:
         return response.read().decode()
 
 
 @contextlib.contextmanager
-def serving(command, address, folder, environment=None, patience=120):
+def serving(command, address, folder, environment=None, patience=600):
     """Run a command until `address` answers, and end it and its children afterwards."""
     process = subprocess.Popen(command, cwd=folder, env=environment, stdin=subprocess.DEVNULL)
     try:
@@ -47,7 +47,7 @@ def serving(command, address, folder, environment=None, patience=120):
 
 
 @contextlib.contextmanager
-def lab(trialwise, folder):
+def lab(reader, folder):
     """Yield a function from a path on the server to its address."""
     port, token = free_port(), secrets.token_hex()
     own = {
@@ -58,22 +58,18 @@ def lab(trialwise, folder):
     def address(path):
         return f"http://127.0.0.1:{port}/{path}?token={token}"
 
-    environment = os.environ | own | {"JUPYTER_TOKEN": token}
-    with serving([*trialwise, "lab", *options], address("api/status"), folder, environment):
+    environment = os.environ | reader.settings | own | {"JUPYTER_TOKEN": token}
+    with serving([*reader.trialwise, "lab", *options], address("api/status"), folder, environment):
         yield address
 
 
-def run_notebook(tab, address):
+def open_notebook(tab, address):
     tab.goto(address)
     tab.wait_for_function(
-        "window.jupyterapp?.shell.currentWidget?.sessionContext"
-        "?.session?.kernel?.status === 'idle'",
-        timeout=120_000,
+        "window.jupyterapp?.shell.currentWidget?.sessionContext?.session?.kernel?.status === 'idle'"
     )
-    # Prose that is run before it has first been drawn gets no values.
-    tab.wait_for_function(
-        "jupyterapp.shell.currentWidget.content.widgets"
-        ".every(cell => cell.model.type !== 'markdown' || cell.mystModel?.mdast)",
-        timeout=120_000,
-    )
+
+
+def run_all(tab):
+    """Choose Run All Cells, and wait until they have run."""
     tab.evaluate("jupyterapp.commands.execute('notebook:run-all-cells')")

@@ -30,8 +30,8 @@ def progress(
     description: str, total: int | None = None, unit: str = "step", **options: Any
 ) -> "tqdm[Any]":
     """A bar that appears only when the work turns out to be slow."""
-    usual = {"delay": 2, "leave": not _can_erase(), "disable": building_site()}
-    return tqdm(desc=description, total=total, unit=unit, **(usual | options))
+    options = {"delay": 2, "leave": not _can_erase(), "disable": building_site()} | options
+    return tqdm(desc=description, total=total, unit=unit, **options)
 
 
 @cache

@@ -4,19 +4,36 @@ import threading
 from pathlib import Path
 
 import pytest
-from playwright.sync_api import sync_playwright
+from filelock import FileLock
+from playwright.sync_api import expect, sync_playwright
 
-from trialwise import cli
+from environments import Reader
 from trialwise._book import server
 
 BROWSERS = ("chromium", "chromium-browser", "google-chrome", "chrome", "msedge")
+PATIENCE = 300_000  # Milliseconds. Tests wait for a condition, and this only ends a hopeless wait.
+expect.set_options(timeout=PATIENCE)
 
 
 @pytest.fixture(scope="session")
-def site(tmp_path_factory):
-    out = tmp_path_factory.mktemp("site")
-    assert cli.main(["book", "--strict", "--no-serve", "--out", str(out)]) == 0
-    return out
+def reader(tmp_path_factory):
+    """A reader who has built the site. The workers share one, since that runs every page."""
+    shared = tmp_path_factory.getbasetemp()
+    reader = Reader((shared.parent if "PYTEST_XDIST_WORKER" in os.environ else shared) / "reader")
+    said = reader.home / "said.txt"
+    with FileLock(reader.home.with_suffix(".lock")):
+        if not reader.home.exists():
+            reader.home.mkdir()
+            reader.set_up()
+            done = reader.run("book", "--strict", "--no-serve")
+            said.write_text(done.stdout + done.stderr, "utf-8")
+    assert said.exists(), "Another worker could not build the site."
+    return reader
+
+
+@pytest.fixture(scope="session")
+def site(reader):
+    return reader.home / "trialwise-site"
 
 
 @pytest.fixture(scope="session")
@@ -47,6 +64,7 @@ def browser():
 def tab(browser):
     """A browser tab. Its `problems` lists errors, and outside requests, which are blocked."""
     context = browser.new_context(viewport={"width": 1366, "height": 800})
+    context.set_default_timeout(PATIENCE)
     tab = context.new_page()
     problems = tab.problems = []
 

@@ -1,28 +1,18 @@
+import re
 import subprocess
 import sys
+from html import escape
+from pathlib import Path
 
-import nbformat
 import pytest
+from markdown_it import MarkdownIt
 
 from trialwise import InputError, cli
-from trialwise._book import server
+from trialwise._book import lab, server
+from trialwise._book.citations import reference_list
 from trialwise._book.contents import notebook_pages
-from trialwise._book.notebooks import notebook_text
+from trialwise._book.prose import as_text, plain_markdown
 from trialwise._files import ROOT
-
-HEADER = "---\nkernelspec: {display_name: Python 3, language: python, name: python3}\n---\n"
-
-
-def test_lab_never_overwrites_and_restores_what_is_missing(tmp_path):
-    command = ["lab", "--no-serve", "--dir", str(tmp_path / "my notes é")]
-    assert cli.main(command) == 0
-    edited, removed, *others = sorted(tmp_path.rglob("*.ipynb"))
-    assert len(others) + 2 == len(notebook_pages())
-    edited.write_text("my work")
-    removed.unlink()
-    assert cli.main(command) == 0
-    assert edited.read_text() == "my work"
-    nbformat.validate(nbformat.read(removed, as_version=4))
 
 
 @pytest.mark.parametrize(
@@ -31,6 +21,9 @@ def test_lab_never_overwrites_and_restores_what_is_missing(tmp_path):
         ("book --out", ".", "holds other files"),
         ("book --out", "index.html", "is a file"),
         ("lab --dir", "index.html", "is a file"),
+        ("book --address example.org --out", "site", "not the address of a site"),
+        ('book --address https://a.org/"+x --out', "site", "not the address of a site"),
+        ("book --repository https://example.org/a/b --out", "site", "only from GitHub"),
     ],
 )
 def test_a_readers_files_are_left_alone(tmp_path, capsys, command, target, message):
@@ -49,26 +42,34 @@ def test_a_busy_port_is_named_or_avoided(tmp_path, monkeypatch):
             assert second.server_port != first.server_port
 
 
-def test_myst_becomes_ordinary_markdown(tmp_path):
-    page = tmp_path / "page.md"
-    page.write_text(
-        f"{HEADER}{{cite:t}}`manski2020` found {{eval}}`x` {{cite:p}}`cao2020`.\n\n"
-        ":::{admonition} Mind\n:class: tip\n\nOne.\n\nTwo.\n:::\n"
+def test_myst_becomes_ordinary_markdown():
+    text = (
+        "{cite:t}`manski2020` found 7 {cite:p}`cao2020`.\n\n"
+        ":::{admonition} Mind\n:class: tip\n\nOne.\n\nTwo.\n:::"
     )
-    cells = nbformat.reads(notebook_text(page, ["7"]), as_version=4).cells
-    assert cells[0].source == (
+    assert plain_markdown(text, Path("page.md")) == (
         "Manski and Tetenov (2020) found 7 (Cao et al., 2020).\n\n"
         "> **Mind**\n> \n> One.\n> \n> Two."
     )
-    assert "New England Journal of Medicine" in cells[1].source
+    assert "New England Journal of Medicine" in reference_list(text)
 
 
 @pytest.mark.parametrize("markup", ["{numref}`figure`", ":::{margin}\ntext\n:::"])
-def test_markup_with_no_notebook_form_is_refused(tmp_path, markup):
-    page = tmp_path / "page.md"
-    page.write_text(f"{HEADER}{markup}\n")
+def test_markup_with_no_notebook_form_is_refused(markup):
     with pytest.raises(ValueError, match="has no notebook form"):
-        notebook_text(page)
+        plain_markdown(markup, Path("page.md"))
+
+
+def test_a_value_is_never_read_as_markup():
+    value = r"*a* _b_ `c` <i> [d](e) $5 | \ −0.5%"
+    assert MarkdownIt().renderInline(as_text(value)) == escape(value)
+
+
+def test_lab_lists_its_notebooks_in_reading_order():
+    names = [*lab.names().values()]
+    assert [*lab.names()] == notebook_pages()
+    assert names == sorted(names)
+    assert names == sorted(names, key=lambda name: int((re.findall(r"^\d+", name) or [99])[0]))
 
 
 def test_run_names_an_unknown_task():

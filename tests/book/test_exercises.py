@@ -270,7 +270,7 @@ def test_visible_cells_take_names_only_from_visible_cells(page):
 @pytest.mark.parametrize(("page", "exercise"), EXERCISES)
 def test_an_exercise_takes_no_name_from_a_hidden_cell_or_another_solution(page, exercise):
     known = origins(cells_before(page, exercise))
-    prose = "\n".join(text for kind, text in exercise.solution if kind != "code")
+    prose = "\n".join(cell.source for cell in exercise.solution if cell.cell_type != "code")
     answer = checks().get(exercise.label, {}).get("answer", "")
     unseen = unseen_names([*exercise.code, *INLINE_VALUE.findall(prose), answer], known)
     unseen |= unseen_names(INLINE_VALUE.findall(exercise.question), known)

@@ -1,102 +1,77 @@
 """The package as a reader installs it: in a clean environment, away from the checkout."""
 
 import os
-import re
 import shutil
 import subprocess
 import sys
-import venv
+import zipfile
 
+import nbformat
 import pytest
 
 import running_lab
-from trialwise._book.contents import pages
-from trialwise._files import ROOT
+from environments import Environment, copy_sources
+from kernels import WIDGET, execute, printed
+from trialwise._book import downloads, wheel
 
 pytestmark = pytest.mark.slow
-SOURCES = (
-    "lib",
-    "book",
-    "data",
-    "_config.yml",
-    "_toc.yml",
-    "pyproject.toml",
-    "README.md",
-    "LICENSE",
-    "LICENSE-TEXT",
-    ".gitignore",
-)
+# As Colab had them in August 2026, on Python 3.13. The last two are those that suit its kernel.
+COLAB = ["ipykernel==6.17.1", "ipywidgets==7.7.1", "numpy==2.1.3", "numba==0.61.2", "pandas==2.2.3"]
+COLAB += ["ipython==7.34.0", "jupyter-client==7.4.9"]
 
 
-class Environment:
-    def __init__(self, folder):
-        self.folder, self.source = folder, folder / "source"
-        self.source.mkdir()
-        for name in SOURCES:
-            copy = shutil.copytree if (ROOT / name).is_dir() else shutil.copy
-            copy(ROOT / name, self.source / name)
-        venv.create(folder / "env", with_pip=True)
-        self.scripts = folder / "env" / ("Scripts" if os.name == "nt" else "bin")
-        self.trialwise = [str(self.scripts / "trialwise")]
-
-    def pip(self, *arguments):
-        subprocess.run([self.scripts / "python", "-m", "pip", "--quiet", *arguments], check=True)
-
-    def installed_files(self):
-        (package,) = (self.folder / "env").glob("**/site-packages/trialwise")
-        files = [p for p in package.rglob("*") if p.is_file() and "__pycache__" not in p.parts]
-        return {path.relative_to(package): path.read_bytes() for path in files}
-
-
-@pytest.fixture(scope="module")
-def clean(tmp_path_factory):
-    clean = Environment(tmp_path_factory.mktemp("clean"))
-    build = [sys.executable, "-m", "pip", "wheel", "--quiet", "--no-deps", clean.source]
-    subprocess.run(build, cwd=clean.folder, check=True)
-    # Constraints fix versions but add nothing, so a missing dependency still shows.
-    clean.pip("install", *clean.folder.glob("*.whl"), "--constraint", ROOT / "requirements.txt")
-    return clean
-
-
-def article(html):
-    body = html[html.index("<article") : html.index("</article>")]
-    return re.findall(r'data-views="[^"]*"|>[^<>]*\d[^<>]*<', body)
-
-
-def test_book_is_served_from_a_wheel_with_the_same_numbers(clean, site, tmp_path):
+def test_the_book_is_served_from_a_wheel(reader):
     port = running_lab.free_port()
-    command, address = (
-        [*clean.trialwise, "book", "--no-browser", f"--port={port}"],
-        f"http://127.0.0.1:{port}",
-    )
-    with running_lab.serving(command, address, tmp_path, patience=1500):
-        for page in pages():
-            path = page.relative_to(ROOT).with_suffix(".html").as_posix()
-            served = running_lab.fetch(f"{address}/{path}")
-            assert article(served) == article((site / path).read_text("utf-8")), path
+    command = [*reader.trialwise, "book", "--no-browser", f"--port={port}"]
+    address = f"http://127.0.0.1:{port}"
+    with running_lab.serving(command, address, reader.home, os.environ | reader.settings):
+        assert downloads.WHEEL in running_lab.fetch(f"{address}/book/start/running.html")
 
 
-def test_lab_runs_from_a_wheel(clean, tmp_path):
-    with running_lab.lab(clean.trialwise, tmp_path) as address:
-        assert "hundred_trials" in running_lab.fetch(address("api/contents/start/welcome.ipynb"))
-        assert "jupyterlab-myst" in running_lab.fetch(address("lab"))
+def test_the_sites_wheel_is_the_one_that_the_build_tool_makes(reader, site, tmp_path):
+    def contents(file):
+        with zipfile.ZipFile(file) as archive:
+            names = [name for name in archive.namelist() if not name.endswith(("WHEEL", "RECORD"))]
+            return {name: archive.read(name) for name in names}
+
+    wheel.write_wheel(tmp_path)
+    built = contents(reader.home / wheel.NAME)
+    assert contents(site / downloads.WHEEL) == built  # Packed from an installed copy.
+    assert contents(tmp_path / wheel.NAME) == built  # Packed from the checkout.
 
 
 @pytest.mark.skipif(not shutil.which("git"), reason="git is not installed")
-def test_a_git_url_installs_the_same_files(clean, tmp_path):
-    from_wheel = clean.installed_files()
-    git = [
-        "git",
-        "-c",
-        "user.name=test",
-        "-c",
-        "user.email=test@example.org",
-        "-c",
-        "commit.gpgsign=false",
-    ]
-    for step in (["init"], ["add", "."], ["commit", "--message", "Sources"]):
-        subprocess.run([*git, *step], cwd=clean.source, check=True)
-    clean.pip("install", "--force-reinstall", "--no-deps", f"git+{clean.source.as_uri()}")
-    assert clean.installed_files() == from_wheel
-    subprocess.run([*clean.trialwise, "lab", "--no-serve"], cwd=tmp_path, check=True)
-    assert (tmp_path / "trialwise-notebooks" / "start" / "welcome.ipynb").exists()
+def test_a_git_url_installs_the_same_files(reader, tmp_path):
+    copy_sources(source := tmp_path / "source")
+    who = ["-c", "user.name=test", "-c", "user.email=test@example.org"]
+    for step in (["init"], ["add", "."], ["commit", "--no-gpg-sign", "--message", "Sources"]):
+        subprocess.run(["git", *who, *step], cwd=source, check=True)
+    clean = Environment(tmp_path / "env").create()
+    pip = [sys.executable, "-m", "pip", "--python", clean.python, "install", "--no-compile"]
+    subprocess.run([*pip, "--no-deps", f"git+{source.as_uri()}"], check=True)
+    assert clean.library_files() == reader.library_files()
+
+
+def colabs_python():
+    """Python 3.13 where this machine has it, perhaps through pyenv, and otherwise this one."""
+    if found := shutil.which("python3.13"):
+        asked = [found, "-c", "import sys; print(sys.executable)"]
+        settings = os.environ | {"PYENV_VERSION": "3.13"}
+        found = subprocess.run(asked, env=settings, capture_output=True, text=True).stdout.strip()
+    return found or sys.executable
+
+
+def test_a_download_installs_the_library_beside_colabs_kernel_and_runs(address, tmp_path):
+    colab = Environment(tmp_path / "env").create(colabs_python())
+    colab.install(*COLAB, "matplotlib", "pip", "scipy", "statsmodels")
+    before = colab.packages()
+    text = running_lab.fetch(f"{address}/_sources/book/summaries/09-restricted-mean.ipynb")
+    notebook = nbformat.reads(text, as_version=4)
+    attempt = nbformat.v4.new_code_cell('check("ex-one-patient", 0.125)')
+    notebook.cells.append(attempt)
+    execute(notebook, tmp_path, colab.python)
+    assert "Installed." in printed(notebook.cells[0])
+    assert printed(attempt) == "Correct.\n"
+    assert any(WIDGET in o.get("data", {}) for c in notebook.cells for o in c.get("outputs", ()))
+    assert before < colab.packages()  # The names include the versions, so none was replaced.
+    assert not [name for name in colab.packages() if name.lower().startswith("sphinx")]

@@ -1,5 +1,4 @@
-import sys
-
+import nbformat
 import pytest
 from playwright.sync_api import expect
 
@@ -7,46 +6,79 @@ import running_lab
 from trialwise import datasets, regret
 
 pytestmark = pytest.mark.slow
+ERROR = "[data-mime-type='application/vnd.jupyter.error']"
 
 
-def test_a_slider_in_jupyter_shows_the_librarys_number(tab, tmp_path):
-    with running_lab.lab([sys.executable, "-m", "trialwise"], tmp_path) as address:
+def test_a_chapter_opens_ready_and_comes_alive_with_its_solutions_shut(tab, reader, tmp_path):
+    with running_lab.lab(reader, tmp_path) as address:
         tab.set_viewport_size({"width": 1366, "height": 30_000})  # Lab draws only cells in view.
-        running_lab.run_notebook(tab, address("lab/tree/near-optimality/01-imprecise-trial.ipynb"))
+        running_lab.open_notebook(tab, address("lab/tree/01-imprecise-trial.ipynb"))
+        notebook = tab.locator(".jp-Notebook")
+        expect(notebook).to_contain_text("drugs prevent 5.8 deaths")
+        expect(notebook.locator(".jp-RenderedImage img").first).to_be_visible()
+        still = notebook.locator(".jp-RenderedHTML img[src^='data:image/svg']").first
+        expect(still).to_have_js_property("naturalWidth", 720)
+
+        running_lab.run_all(tab)
         explorer = tab.locator(".tw-explorer", has_text="Expected loss under the two rules")
-        slider = explorer.locator(".widget-slider", has_text="Patients per arm").get_by_role(
-            "slider"
-        )
-        slider.press("ArrowRight", timeout=120_000)
+        slider = explorer.locator(".widget-slider", has_text="Patients per arm")
+        slider.get_by_role("slider").press("ArrowRight")
         expected = regret.expected_loss((200, 200), (0.25, 0.15), regret.SignificanceTest())
-        expect(explorer).to_contain_text(f"loss is {100 * expected.regret:.2f} ", timeout=60_000)
-        expect(tab.locator(".jp-Notebook")).to_contain_text(
-            "drugs prevent 5.8 deaths", timeout=120_000
-        )
-        expect(tab.locator("[data-mime-type='application/vnd.jupyter.error']")).to_have_count(0)
+        expect(explorer).to_contain_text(f"loss is {100 * expected.regret:.2f} ")
+        expect(tab.locator(ERROR)).to_have_count(0)
+
+        # Shift+Enter from a check, through its solution, to the next exercise.
+        solution = notebook.locator("details", has_text="Multiply the chance of each mistake")
+        check = notebook.locator(".jp-CodeCell", has_text="ex-which-mistake")
+        check.get_by_role("textbox").fill('check("ex-which-mistake", 360)')
+        for _ in range(3):
+            tab.keyboard.press("Shift+Enter")
+        expect(check).to_contain_text("Correct.")
+        expect(notebook.locator("details[open]")).to_have_count(0)
+        expect(solution.get_by_text("360 deaths")).to_be_hidden()
+        solution.locator("summary").click()
+        expect(solution.get_by_text("360 deaths")).to_be_visible()
         assert [problem for problem in tab.problems if "outside" in problem] == []
 
 
-def test_a_file_is_uploaded_analysed_and_its_report_downloaded(tab, tmp_path):
+def test_a_notebook_from_the_first_edition_still_fills_in_its_prose(tab, reader, tmp_path):
+    code = "from trialwise import datasets\ncao = datasets.load('cao')"
+    prose = 'There were {eval}`f"{cao.deaths.sum()}"` deaths.'
+    cells = [nbformat.v4.new_code_cell(code), nbformat.v4.new_markdown_cell(prose)]
+    kernel = {"kernelspec": {"display_name": "Python 3", "name": "python3"}}
+    old = tmp_path / "trialwise-notebooks" / "start" / "welcome.ipynb"
+    old.parent.mkdir(parents=True)
+    nbformat.write(nbformat.v4.new_notebook(cells=cells, metadata=kernel), old)
+    with running_lab.lab(reader, tmp_path) as address:
+        assert "hundred_trials" in running_lab.fetch(address("api/contents/00a-welcome.ipynb"))
+        running_lab.open_notebook(tab, address("lab/tree/start/welcome.ipynb"))
+        # Such prose gets no values if it is run before it has first been drawn.
+        tab.wait_for_function("jupyterapp.shell.currentWidget.content.widgets[1].mystModel?.mdast")
+        running_lab.run_all(tab)
+        expect(tab.locator(".jp-Notebook")).to_contain_text("There were 44 deaths")
+
+
+def test_a_file_is_uploaded_analysed_and_its_report_downloaded(tab, reader, tmp_path):
     trial = datasets.load("gastric").replace("chemotherapy+radiation", "<b>$5 or $6</b>")
     trial["Notes"] = "x" * 130_000  # Takes the file past Jupyter's usual limit of 10 MB.
     upload = tmp_path / "my trial.csv"
     upload.write_text("My trial\n" + trial.to_csv(index=False, sep=";"), encoding="utf-8-sig")
-    with running_lab.lab([sys.executable, "-m", "trialwise"], tmp_path) as address:
+    with running_lab.lab(reader, tmp_path) as address:
         tab.set_viewport_size({"width": 1366, "height": 30_000})
-        running_lab.run_notebook(tab, address("lab/tree/practice/12-your-own-trial.ipynb"))
+        running_lab.open_notebook(tab, address("lab/tree/12-your-own-trial.ipynb"))
+        running_lab.run_all(tab)
         form = tab.locator(".tw-upload")
-        with tab.expect_file_chooser(timeout=120_000) as chooser:
-            form.get_by_role("button", name="Choose a file").click(timeout=120_000)
+        with tab.expect_file_chooser() as chooser:
+            form.get_by_role("button", name="Choose a file").click()
         chooser.value.set_files(upload)
-        expect(form).to_contain_text("my trial.csv has 90 rows", timeout=120_000)
+        expect(form).to_contain_text("my trial.csv has 90 rows")
         form.get_by_label("Kind of outcome").select_option(label="Time to an event")
         form.get_by_label("The event is").select_option(label="bad")
         form.get_by_label("Horizon").fill("730")
         form.get_by_label("Control arm").select_option(label="chemotherapy")
         form.get_by_role("button", name="Analyse").click()
         # R's survival package gives a difference of −130 days.
-        expect(form).to_contain_text("<b>$5 or $6</b> (difference −130", timeout=120_000)
+        expect(form).to_contain_text("<b>$5 or $6</b> (difference −130")
         with tab.expect_download() as download:
             form.get_by_role("link", name="Download the report").click()
         download.value.save_as(tmp_path / "report.html")

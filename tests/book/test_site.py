@@ -1,18 +1,14 @@
-import json
 import re
 from urllib.parse import unquote, urlsplit
 
-import nbformat
 import pytest
 from axe_playwright_python.sync_playwright import Axe
 from bs4 import BeautifulSoup
 from matplotlib.image import imread
 from playwright.sync_api import expect
 
-from trialwise import cli, regret
-from trialwise._book.contents import notebook_pages, pages
-from trialwise._book.notebooks import INLINE_VALUE
-from trialwise._book.outputs import execute
+from trialwise import regret
+from trialwise._book.contents import pages
 from trialwise._files import ROOT
 
 pytestmark = pytest.mark.slow
@@ -33,14 +29,29 @@ def key_that_moves(control):
     return "End" if control.input_value() == "0" else "Home"
 
 
-@pytest.mark.parametrize("width", [1366, 375])
+def serious_barriers(tab):
+    tab.evaluate("document.querySelectorAll('article details').forEach(box => box.open = true)")
+    options = {"resultTypes": ["violations"]}
+    found = Axe().run(tab, context="article.bd-article", options=options).response["violations"]
+    return [
+        (one["id"], one["nodes"][0]["html"][:200])
+        for one in found
+        if one["impact"] in ("serious", "critical")
+    ]
+
+
+@pytest.mark.parametrize(("width", "scheme"), [(1366, "light"), (375, "dark")])
 @pytest.mark.parametrize("page", pages(), ids=lambda page: page.stem)
-def test_pages_are_whole_quiet_and_fit_the_screen(tab, address, page, width):
+def test_pages_are_whole_quiet_accessible_and_fit_the_screen(tab, address, page, width, scheme):
+    tab.emulate_media(color_scheme=scheme, reduced_motion="reduce")
     tab.set_viewport_size({"width": width, "height": 800})
-    tab.goto(f"{address}/{url(page)}", wait_until="networkidle")
+    tab.goto(f"{address}/{url(page)}")
+    tab.evaluate(
+        "async () => { await window.MathJax?.startup?.promise; await document.fonts.ready }"
+    )
     expect(tab.locator("article .math:not(:has(mjx-container)), mjx-merror")).to_have_count(0)
     assert tab.evaluate("document.documentElement.scrollWidth") <= width
-    assert not re.search(r"\{(eval|cite)|:::|Traceback", tab.locator("article").inner_text())
+    assert not re.search(r"\{(eval|cite|inline)|:::|Traceback", tab.locator("article").inner_text())
     for image in tab.locator("article img").all():
         assert len(image.get_attribute("alt").split()) > 5
         stretch = image.evaluate("i => i.width / i.height * i.naturalHeight / i.naturalWidth")
@@ -55,6 +66,7 @@ def test_pages_are_whole_quiet_and_fit_the_screen(tab, address, page, width):
             assert shown(explorer) != before, control.get_attribute("aria-label")
             if control.get_attribute("type") == "checkbox":
                 control.press("Space")  # One box can leave the next with nothing to rule out.
+    assert serious_barriers(tab) == []
     assert tab.problems == []
 
 
@@ -79,52 +91,44 @@ def test_sliders_show_the_librarys_numbers(tab, address):
     expect(size).to_contain_text(f"empirical success needs {n} patients")
 
 
-@pytest.mark.parametrize("page", notebook_pages(), ids=lambda page: page.stem)
-def test_each_download_reads_cleanly_and_runs(site, page, tmp_path):
-    download = f"_sources/{url(page, '.ipynb')}"
-    assert download in (site / url(page)).read_text("utf-8")
-    notebook = nbformat.read(site / download, as_version=4)
-    nbformat.validate(notebook)
-    prose = "\n".join(cell.source for cell in notebook.cells if cell.cell_type == "markdown")
-    assert not re.search(r"\{[\w:-]+\}`|:::|\.md\)", prose)
-    # Jupyter evaluates the prose after all of the code, and must still get the site's values.
-    expressions = INLINE_VALUE.findall(page.read_text("utf-8"))
-    listing = ", ".join(f"str({expression})" for expression in expressions)
-    notebook.cells.append(nbformat.v4.new_code_cell(f"import json; print(json.dumps([{listing}]))"))
-    execute(notebook, tmp_path)
-    assert all(cell.execution_count for cell in notebook.cells if cell.cell_type == "code")
-    soup = BeautifulSoup((site / url(page)).read_text("utf-8"), "html.parser")
-    shown = [tag.get_text().replace("’", "'") for tag in soup.select(".inline-value")]
-    # A busy machine also shows progress bars, on the other stream.
-    (printed,) = (out.text for out in notebook.cells[-1].outputs if out.get("name") == "stdout")
-    assert json.loads(printed) == shown
+def test_an_unchanged_site_is_not_built_again(reader):
+    assert "up to date" in reader.run("book", "--no-serve").stdout
 
 
-def test_downloads_quote_each_number_in_its_place(site):
-    text = (site / "_sources" / CHAPTER_1).with_suffix(".ipynb").read_text("utf-8")
-    assert "the drugs prevent 5.8 deaths" in text
-    assert "95% interval −17.3" in text
+def test_a_first_build_shows_a_few_lines_and_says_when_it_is_compiling(reader):
+    said = (reader.home / "said.txt").read_text("utf-8")
+    assert "(compiling)" in said
+    assert {line.partition(":")[0].partition(".")[0] for line in said.splitlines() if line} == {
+        "Building the site",
+        "Running the pages",
+        "Writing the site",
+        said[said.index("The site is in") :].partition(".")[0].partition(":")[0],
+    }
 
 
-def test_an_unchanged_site_is_not_built_again(site, capsys):
-    assert cli.main(["book", "--no-serve", "--out", str(site)]) == 0
-    assert "up to date" in capsys.readouterr().out
+def test_a_site_with_no_public_address_offers_no_colab_or_binder(site):
+    assert not re.search("colab.research|mybinder", (site / CHAPTER_1).read_text("utf-8"))
+    assert not (site / "binder").exists()
 
 
-@pytest.mark.parametrize("scheme", ["light", "dark"])
-@pytest.mark.parametrize("page", pages(), ids=lambda page: page.stem)
-def test_no_serious_barrier_to_access(tab, address, page, scheme):
-    tab.emulate_media(color_scheme=scheme, reduced_motion="reduce")
-    tab.set_viewport_size({"width": 1366 if scheme == "light" else 375, "height": 800})
-    tab.goto(f"{address}/{url(page)}", wait_until="networkidle")
-    tab.evaluate("document.querySelectorAll('article details').forEach(box => box.open = true)")
-    found = Axe().run(tab, context="article.bd-article").response["violations"]
-    serious = [
-        (v["id"], v["nodes"][0]["html"][:200])
-        for v in found
-        if v["impact"] in ("serious", "critical")
-    ]
-    assert serious == []
+def test_a_function_leads_to_its_reference_its_source_and_back(tab, address):
+    tab.goto(f"{address}/{CHAPTER_1}")
+    tab.locator(".reference-links").get_by_role("link", name="regret.max_regret").click()
+    entry = tab.locator("dl:has(> dt[id='trialwise.regret.max_regret'])")
+    expect(entry.get_by_role("link", name="chapter 1")).to_have_attribute("href", re.compile("01-"))
+    entry.get_by_role("link", name="[source]").click()
+    expect(tab.locator("#max_regret")).to_contain_text("def max_regret(")
+
+
+def test_every_function_is_linked_from_its_chapters_and_to_its_source(site):
+    for page in pages():
+        soup = BeautifulSoup((site / url(page)).read_text("utf-8"), "html.parser")
+        names = soup.select(".reference-links code")
+        assert [name.text for name in names if name.parent.name != "a"] == [], page.stem
+        assert len({name.text for name in names}) == len(names), page.stem
+        assert names or not page.stem[0].isdigit(), page.stem
+        entries = soup.select("dl.function > dt")
+        assert [entry["id"] for entry in entries if not entry.select(".viewcode-link")] == []
 
 
 def test_figures_bring_their_own_white_ground_for_dark_mode(site):

@@ -3,12 +3,10 @@ import re
 import nbformat
 import pytest
 
-from trialwise import cli
+from kernels import execute, shown
 from trialwise._book.contents import notebook_pages
 from trialwise._book.exercises import all_exercises, checks, exercises_of
-from trialwise._book.outputs import execute
 from trialwise._book.slicing import prerequisites
-from trialwise._progress import BUILDING_SITE
 
 CHAPTERS = [page for page in notebook_pages() if page.stem[0].isdigit()]
 
@@ -52,17 +50,15 @@ def test_every_chapter_has_solved_exercises_and_every_check_an_exercise():
 
 
 @pytest.fixture(scope="module")
-def sheets(tmp_path_factory):
+def sheets(reader, tmp_path_factory):
     folder = tmp_path_factory.mktemp("sheets")
-    assert cli.main(["worksheets", "--out", str(folder)]) == 0
+    assert "Running" not in reader.run("worksheets", "--out", folder).stderr
     return folder
 
 
 @pytest.mark.slow
 @pytest.mark.parametrize("page", CHAPTERS, ids=lambda page: page.stem)
-def test_worksheets_read_cleanly_and_the_solutions_pass_their_checks(
-    sheets, page, tmp_path, monkeypatch
-):
+def test_worksheets_read_cleanly_and_the_solutions_pass_their_checks(sheets, page, tmp_path):
     student, teacher = (
         nbformat.read(sheets / who / f"{page.stem}.ipynb", 4) for who in ("student", "teacher")
     )
@@ -71,23 +67,19 @@ def test_worksheets_read_cleanly_and_the_solutions_pass_their_checks(
         prose = "\n".join(cell.source for cell in notebook.cells if cell.cell_type == "markdown")
         assert not re.search(r"\{[\w:-]+\}`|:::|\.md\)", prose)
     given = "\n".join(cell.source for cell in student.cells)
-    assert not [text for item in exercises_of(page) for _, text in item.solution if text in given]
+    assert not [c for item in exercises_of(page) for c in item.solution if c.source in given]
     assert student.cells[1].source == teacher.cells[1].source
 
-    monkeypatch.setenv(BUILDING_SITE, "1")  # A busy machine would show progress bars.
+    solutions = [cell for cell in teacher.cells if cell.get("execution_count")]
+    saved = [*map(shown, solutions)]
     execute(teacher, tmp_path)
-    replies = [
-        output.get("text", "a stray figure")
-        for cell in teacher.cells
-        if '\ncheck("' in cell.source
-        for output in cell.outputs
-        if output.get("name") != "stderr"
-    ]
-    assert teacher.cells[1].outputs == []
-    assert replies == ["Correct.\n"] * sum(item.label in checks() for item in exercises_of(page))
+    assert saved and [*map(shown, solutions)] == saved
+    assert shown(teacher.cells[1]) == [""]
+    replies = [shown(cell) for cell in teacher.cells if '\ncheck("' in cell.source]
+    assert replies == [["Correct.\n"]] * len(exercises_of(page))
 
 
 @pytest.mark.slow
-def test_worksheets_are_not_overwritten(sheets, capsys):
-    assert cli.main(["worksheets", "--out", str(sheets)]) == 0
-    assert f"0 new, {2 * len(CHAPTERS)} left as they were" in capsys.readouterr().out
+def test_worksheets_are_not_overwritten(reader, sheets):
+    said = reader.run("worksheets", "--out", sheets).stdout
+    assert f"0 new, {2 * len(CHAPTERS)} left as they were" in said

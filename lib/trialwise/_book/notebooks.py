@@ -40,13 +40,14 @@ def shown_cells(cell: Any, translate: Translate) -> Iterator[Any]:
         return
     if "remove-cell" in cell.metadata.get("tags", ()):
         raise ValueError("Tag cells remove-input: a notebook cannot leave out code that it needs.")
-    for output in cell.outputs:
+    outputs = [output for output in cell.outputs if output.get("name") != "stderr"]
+    for output in outputs:
         if NOTEBOOK_HTML in output.get("data", {}):
             output.data["text/html"] = output.data.pop(NOTEBOOK_HTML)
         if "image/png" in output.get("data", {}):
             output.data["text/plain"] = _description(cell) or output.data["text/plain"]
     metadata = {"jupyter": {"source_hidden": True}} if is_hidden(cell) else {}
-    yield code_cell(cell.source, metadata=metadata, outputs=cell.outputs, execution_count=1)
+    yield code_cell(cell.source, metadata=metadata, outputs=outputs, execution_count=1)
     if caption := _caption(cell):
         yield markdown_cell(f"*{translate(caption)}*")
 
@@ -57,9 +58,13 @@ def _fenced(text: str, language: str) -> str:
 
 def _as_markdown(cell: Any) -> Iterator[str]:
     if cell.cell_type != "code":
+        if re.search(r"(?<!\\)\$", cell.source):  # jupyterlab-myst would show it as raw LaTeX.
+            raise ValueError(f"Write a solution's mathematics without dollar signs: {cell.source}")
         yield cell.source
         return
     yield _fenced(cell.source, "python")
+    if cell.outputs:
+        yield "*This gives:*"
     for output in cell.outputs:
         data = output.get("data", {})
         text = output.get("text") or data["text/plain"]
@@ -75,7 +80,8 @@ def _folded_solution(exercise: Exercise, translate: Translate) -> Any:
     """Text and not cells, because running a notebook opens any folded cell that it passes."""
     shown = (cell for source in exercise.solution for cell in shown_cells(source, translate))
     body = "\n\n".join(piece for cell in shown for piece in _as_markdown(cell))
-    return markdown_cell(f"<details>\n<summary>Show the solution</summary>\n\n{body}\n\n</details>")
+    summary = "<summary><b>Solution</b> (click to show or hide)</summary>"
+    return markdown_cell(f"<details>\n{summary}\n\n{body}\n\n</details>")
 
 
 def check_cells(exercise: Exercise, teacher: bool = False) -> Iterator[Any]:

@@ -148,7 +148,8 @@ def setup(app: Sphinx) -> dict[str, bool]:
     app.add_role("inline-value", InlineValue())
     app.add_directive("get-the-library", GetTheLibrary)
     if not _publication().address:
-        app.add_js_file("downloads.js", **{"data-stands-for-site": UNKNOWN_SITE})
+        attributes: dict[str, Any] = {"data-stands-for-site": UNKNOWN_SITE}
+        app.add_js_file("downloads.js", **attributes)
     FunctionDocumenter.member_order = ClassDocumenter.member_order - 1  # Functions come first.
     app.connect("autodoc-process-signature", _hide_constructor)
     app.connect("env-get-outdated", _changed_pages)

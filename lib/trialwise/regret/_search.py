@@ -46,10 +46,10 @@ class Search:
         self.kinds = [arm for arm, role in enumerate(roles) if roles.index(role) == arm]
 
     def risk(self, angle: Floats) -> Floats:
-        return np.minimum(np.maximum(to_risk(angle), self.limits[:, 0]), self.limits[:, 1])
+        return np.asarray(to_risk(angle).clip(*self.limits.T))
 
     def _scored(self, angle: Floats, detail: int = 1) -> Candidate:
-        angle = np.minimum(np.maximum(angle, self.low), self.high)  # np.clip is slower.
+        angle = angle.clip(self.low, self.high)
         if (state := (angle.tobytes(), detail)) not in self.screened:
             self.screened[state] = self.design.screen(self.risk(angle), detail)
         return self.screened[state], angle

@@ -1,0 +1,147 @@
+"""What is run again after a change, tried on a copy of the library with a book of three pages."""
+
+import os
+import re
+import shutil
+import subprocess
+import sys
+
+import nbformat
+import pytest
+from bs4 import BeautifulSoup
+
+from trialwise._files import PACKAGE, ROOT
+
+pytestmark = pytest.mark.slow
+HEADER = "---\nkernelspec: {display_name: Python 3, language: python, name: python3}\n---\n"
+PIECES = """for piece in ("one", "\\n", "tw", "o", "\\n  three\\n"):
+    print(piece, end="", flush=True)
+"""
+PAGES = {
+    "welcome": (
+        f"{PIECES}x = 1",
+        "Then {eval}`x` and {eval}`'*a*'`.\n\n```{code-cell}\nx = 2\n```",
+    ),
+    "01-data": ("from trialwise import datasets", "Rows: {eval}`len(datasets.load('toy'))`."),
+    "02-style": ("from trialwise import style", "In {eval}`style.BLUE`."),
+}
+
+
+class Project:
+    def __init__(self, root):
+        self.root, self.site = root, root / "trialwise-site"
+        shutil.copytree(PACKAGE, root / "lib" / "trialwise")
+        shutil.copytree(ROOT / "book" / "_static", root / "book" / "_static")
+        (root / "data").mkdir()
+        (root / "data" / "toy.csv").write_text("a\n1\n")
+        (root / "book" / "checks.yml").write_text("{}")
+        config = re.sub(r"bibtex_bibfiles:\n(  - .*\n)+", "", (ROOT / "_config.yml").read_text())
+        (root / "_config.yml").write_text(config)
+        chapters = "[{file: book/01-data}, {file: book/02-style}]"
+        toc = f"format: jb-book\nroot: book/welcome\nparts: [{{chapters: {chapters}}}]\n"
+        (root / "_toc.yml").write_text(toc)
+        for name, (code, prose) in PAGES.items():
+            page = f"{HEADER}# {name}\n\n```{{code-cell}}\n{code}\n```\n\n{prose}\n"
+            (root / "book" / f"{name}.md").write_text(page)
+
+    def run(self, *command):
+        settings = {"PYTHONPATH": str(self.root / "lib"), "TRIALWISE_CACHE": str(self.root / "c")}
+        return subprocess.run(
+            [sys.executable, "-m", "trialwise", *command],
+            cwd=self.root,
+            env=os.environ | settings,
+            capture_output=True,
+            encoding="utf-8",
+        )
+
+    def pages_run_by(self, *command):
+        done = self.run(*command, "--no-serve")
+        assert done.returncode == 0, done.stderr
+        log = (self.root / "c" / "build.log").read_text("utf-8")
+        return set(re.findall(r"finished (\S+)", log))
+
+    def edit(self, name, old, new):
+        """Change a file but not its date, which therefore cannot be what is noticed."""
+        file, was = self.root / name, (self.root / name).stat()
+        assert old in file.read_text("utf-8")
+        file.write_text(file.read_text("utf-8").replace(old, new), "utf-8")
+        os.utime(file, ns=(was.st_atime_ns, was.st_mtime_ns))
+
+    def page(self, name):
+        return BeautifulSoup((self.site / "book" / f"{name}.html").read_bytes(), "html.parser")
+
+    def notebook(self, name):
+        return (self.root / "trialwise-notebooks" / f"{name}.ipynb").read_text("utf-8")
+
+
+@pytest.fixture
+def project(tmp_path):
+    return Project(tmp_path / "my project é")
+
+
+def test_each_change_reruns_just_what_it_must(project):
+    assert project.pages_run_by("lab") == set(PAGES)
+    assert "**Next:** [2. 02-style](02-style.ipynb)" in project.notebook("01-data")
+    for file, old, new, page, rerun, shows in [
+        ("book/01-data.md", "Rows", "Lines", "01-data", False, "Lines: 1."),
+        ("book/01-data.md", "len(", "5 * len(", "01-data", True, "Lines: 5."),
+        ("data/toy.csv", "1\n", "1\n2\n", "01-data", True, "Lines: 10."),
+        ("lib/trialwise/style.py", "#0072b2", "#0072bb", "02-style", True, "In #0072bb."),
+        ("lib/trialwise/regret/_binomial.py", "1e-15", "1e-14", "02-style", False, "In #0072bb."),
+    ]:
+        project.edit(file, old, new)
+        assert project.pages_run_by("lab") == ({page} if rerun else set()), file
+        assert shows in project.notebook(page)
+
+
+def test_one_run_feeds_the_site_and_lab_and_an_edit_reaches_every_page(project):
+    public = ["--address", "https://example.org/t", "--repository", "https://github.com/o/n.git"]
+    assert project.pages_run_by("book", "--strict", *public) == set(PAGES)
+    assert project.pages_run_by("lab") == set()
+    welcome = project.page("welcome")
+    assert [box.get_text() for box in welcome.select(".output pre")] == ["one\ntwo\n  three\n"]
+    assert "Then 1 and *a*." in welcome.get_text()
+
+    download = "_sources/book/01-data.ipynb"
+    assert [a["href"] for a in project.page("01-data").select(".dropdown-launch-buttons a")] == [
+        f"https://colab.research.google.com/github/o/n/blob/gh-pages/{download}",
+        f"https://mybinder.org/v2/gh/o/n/gh-pages?urlpath=lab/tree/{download}",
+    ]
+    assert (
+        'site="https://example.org/t/"' in nbformat.read(project.site / download, 4).cells[0].source
+    )
+    assert (project.site / (project.site / "binder/requirements.txt").read_text().strip()).is_file()
+
+    project.edit("book/01-data.md", "# 01-data", "# Renamed")
+    project.edit("book/01-data.md", "len(", "7 * len(")
+    assert project.pages_run_by("book", *public) == {"01-data"}
+    assert "Rows: 7." in project.page("01-data").get_text()
+    assert "Renamed" in project.page("02-style").select_one("nav.bd-links").get_text()
+
+    assert project.pages_run_by("book", "--rebuild", *public[:2]) == set(PAGES)
+    assert not project.page("01-data").select(".dropdown-launch-buttons")
+    assert not (project.site / "binder").exists()
+
+
+def test_a_page_that_fails_is_named_in_a_line_and_explained_in_the_log(project):
+    project.edit("book/02-style.md", "style.BLUE", "style.TEAL")
+    done = project.run("book", "--no-serve")
+    assert done.returncode == 2
+    assert "02-style stopped. AttributeError" in done.stderr
+    assert "Traceback" not in done.stderr
+    assert "While running:\n['style.TEAL']" in (project.root / "c" / "build.log").read_text("utf-8")
+
+
+def test_worksheets_land_in_labs_folder_and_are_still_found_where_they_were(project):
+    exercise = (
+        ":::{exercise} Add\n:label: ex-add\n\nAdd.\n:::\n\n:::{solution-start} ex-add\n:::\n\n"
+        "```{code-cell}\nprint(40 + 2)\n```\n\n:::{solution-end}\n:::\n\n"
+    )
+    project.edit("book/01-data.md", "Rows", f"{exercise}Rows")
+    for _ in range(2):
+        assert project.run("worksheets").returncode == 0
+    for folder in ("trialwise-notebooks/worksheets", "trialwise-worksheets"):
+        assert r"42\n" in (project.root / folder / "teacher" / "01-data.ipynb").read_text("utf-8")
+        assert "40 + 2" not in (project.root / folder / "student" / "01-data.ipynb").read_text(
+            "utf-8"
+        )
