@@ -7,6 +7,7 @@ on:
 
 permissions:
   contents: read
+  pages: read
 
 jobs:
   test:
@@ -23,7 +24,13 @@ jobs:
           cache: pip
       - run: bash .ci/run
       - if: github.event_name == 'push'
-        run: python run.py book --strict --no-serve --out trialwise-site
+        id: pages
+        uses: actions/configure-pages@v5
+      - if: github.event_name == 'push'
+        run: python run.py book --strict --no-serve --address "$ADDRESS" --repository "$REPOSITORY"
+        env:
+          ADDRESS: ${{ steps.pages.outputs.base_url }}
+          REPOSITORY: ${{ github.server_url }}/${{ github.repository }}
       - if: github.event_name == 'push'
         uses: actions/upload-pages-artifact@v3
         with:
@@ -35,6 +42,7 @@ jobs:
     runs-on: ubuntu-latest
     concurrency: pages
     permissions:
+      contents: write
       pages: write
       id-token: write
     environment:
@@ -43,3 +51,16 @@ jobs:
     steps:
       - id: deployment
         uses: actions/deploy-pages@v4
+      - uses: actions/download-artifact@v4
+        with:
+          name: github-pages
+      - name: Put the site where Colab and Binder can read its notebooks
+        env:
+          GH_TOKEN: ${{ github.token }}
+        run: |
+          mkdir site && tar -xf artifact.tar -C site && cd site
+          gh auth setup-git
+          git init --quiet --initial-branch gh-pages && git add .
+          git -c user.name='github-actions[bot]' -c user.email='github-actions[bot]@users.noreply.github.com' \
+            commit --quiet --message "Publish the site of $GITHUB_SHA"
+          git push --force "$GITHUB_SERVER_URL/$GITHUB_REPOSITORY" gh-pages

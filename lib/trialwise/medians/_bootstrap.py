@@ -190,9 +190,6 @@ def bootstrap(
 
     References
     ----------
-    Efron B (1979). Bootstrap methods: another look at the jackknife. *The Annals of Statistics* 7,
-    1–26.
-
     Mullahy J (2020). Discovering treatment effectiveness via median treatment effects: applications
     to COVID-19 clinical trials. *National Bureau of Economic Research*, Working Paper 27895.
 

@@ -97,9 +97,6 @@ def quantile_difference(
     Mullahy J (2020). Discovering treatment effectiveness via median treatment effects: applications
     to COVID-19 clinical trials. *National Bureau of Economic Research*, Working Paper 27895.
 
-    Zou GY, Donner A (2008). Construction of confidence limits about effect measures: a general
-    approach. *Statistics in Medicine* 27, 1693–1702.
-
     Examples
     --------
     >>> quantile_difference([3, 15, 17], [8, 11, 21]).value
@@ -153,12 +150,6 @@ def probability_difference(
     ----------
     Mullahy J (2020). Discovering treatment effectiveness via median treatment effects: applications
     to COVID-19 clinical trials. *National Bureau of Economic Research*, Working Paper 27895.
-
-    Clopper CJ, Pearson ES (1934). The use of confidence or fiducial limits illustrated in the case
-    of the binomial. *Biometrika* 26, 404–413.
-
-    Zou GY, Donner A (2008). Construction of confidence limits about effect measures: a general
-    approach. *Statistics in Medicine* 27, 1693–1702.
 
     Examples
     --------

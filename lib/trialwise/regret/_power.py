@@ -60,8 +60,8 @@ def power_sample_size(
 
     References
     ----------
-    Fleiss JL, Levin B, Paik MC (2003). *Statistical Methods for Rates and Proportions*, 3rd
-    edition. Wiley.
+    Manski CF, Tetenov A (2020). Statistical decision properties of imprecise trials assessing
+    COVID-19 drugs. Working Paper WP-20-25, Institute for Policy Research, Northwestern University.
 
     Examples
     --------

@@ -237,9 +237,6 @@ def binary(
     Manski CF, Tetenov A (2020). Statistical decision properties of imprecise trials assessing
     COVID-19 drugs. Working Paper WP-20-25, Institute for Policy Research, Northwestern University.
 
-    Newcombe RG (1998). Interval estimation for the difference between independent proportions:
-    comparison of eleven methods. *Statistics in Medicine* 17, 873–890.
-
     Examples
     --------
     >>> from trialwise import datasets, reports

@@ -145,9 +145,6 @@ def recurrent(
     interpretable summary measures and robust analytic procedures for quantifying the treatment
     difference in comparative clinical studies. *Statistics in Medicine* 40, 6235–6242.
 
-    Ghosh D, Lin DY (2000). Nonparametric analysis of recurrent events and death. *Biometrics* 56,
-    554–562.
-
     Claggett B, Tian L, Fu H, Solomon SD, Wei LJ (2018). Quantifying the totality of treatment
     effect with multiple event-time observations in the presence of a terminal event from a
     comparative clinical study. *Statistics in Medicine* 37, 3589–3598.

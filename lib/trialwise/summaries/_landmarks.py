@@ -74,9 +74,6 @@ def landmark(
 
     References
     ----------
-    Kaplan EL, Meier P (1958). Nonparametric estimation from incomplete observations. *Journal of
-    the American Statistical Association* 53, 457–481.
-
     Uno H, Claggett B, Tian L, et al. (2014). Moving beyond the hazard ratio in quantifying the
     between-group difference in survival analysis. *Journal of Clinical Oncology* 32, 2380–2385.
 

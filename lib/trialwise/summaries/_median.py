@@ -136,11 +136,9 @@ def median_survival(
 
     References
     ----------
-    Brookmeyer R, Crowley J (1982). A confidence interval for the median survival time. *Biometrics*
-    38, 29–41.
-
-    Kaplan EL, Meier P (1958). Nonparametric estimation from incomplete observations. *Journal of
-    the American Statistical Association* 53, 457–481.
+    McCaw ZR, Tian L, Wei J, Claggett BL, Bretz F, Fitzmaurice G, Wei LJ (2021). Choosing clinically
+    interpretable summary measures and robust analytic procedures for quantifying the treatment
+    difference in comparative clinical studies. *Statistics in Medicine* 40, 6235–6242.
 
     Examples
     --------

@@ -336,13 +336,6 @@ def ordinal(
     interpretable summary measures and robust analytic procedures for quantifying the treatment
     difference in comparative clinical studies. *Statistics in Medicine* 40, 6235–6242.
 
-    Pocock SJ, Ariti CA, Collier TJ, Wang D (2012). The win ratio: a new approach to the analysis of
-    composite endpoints in clinical trials based on clinical priorities. *European Heart Journal*
-    33, 176–182.
-
-    McCullagh P (1980). Regression models for ordinal data. *Journal of the Royal Statistical
-    Society, Series B* 42, 109–142.
-
     Examples
     --------
     >>> from trialwise import summaries

@@ -105,9 +105,6 @@ def ordinal_rows(
     interpretable summary measures and robust analytic procedures for quantifying the treatment
     difference in comparative clinical studies. *Statistics in Medicine* 40, 6235–6242.
 
-    McCullagh P (1980). Regression models for ordinal data. *Journal of the Royal Statistical
-    Society, Series B* 42, 109–142.
-
     Examples
     --------
     >>> import pandas as pd
@@ -177,9 +174,6 @@ def benefit_risk(
     Evans SR, Follmann D (2016). Using outcomes to analyze patients rather than patients to analyze
     outcomes: a step toward pragmatism in benefit:risk evaluation. *Statistics in Biopharmaceutical
     Research* 8, 386–393.
-
-    Buyse M (2010). Generalized pairwise comparisons of prioritized outcomes in the two-sample
-    problem. *Statistics in Medicine* 29, 3245–3257.
 
     Examples
     --------

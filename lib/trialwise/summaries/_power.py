@@ -288,9 +288,6 @@ def survival_power(
     Eaton A, Therneau T, Le-Rademacher J (2020). Designing clinical trials with (restricted) mean
     survival time endpoint: practical considerations. *Clinical Trials* 17, 285–294.
 
-    Schoenfeld D (1981). The asymptotic properties of nonparametric tests for comparing survival
-    distributions. *Biometrika* 68, 316–319.
-
     Examples
     --------
     >>> from trialwise.summaries import Hazards, survival_power
@@ -360,9 +357,6 @@ def survival_sample_size(
 
     Eaton A, Therneau T, Le-Rademacher J (2020). Designing clinical trials with (restricted) mean
     survival time endpoint: practical considerations. *Clinical Trials* 17, 285–294.
-
-    Schoenfeld D (1981). The asymptotic properties of nonparametric tests for comparing survival
-    distributions. *Biometrika* 68, 316–319.
 
     Examples
     --------

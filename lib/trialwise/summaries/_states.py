@@ -259,8 +259,9 @@ def time_in_state(
 
     References
     ----------
-    Aalen OO, Johansen S (1978). An empirical transition matrix for non-homogeneous Markov chains
-    based on censored observations. *Scandinavian Journal of Statistics* 5, 141–150.
+    McCaw ZR, Tian L, Wei J, Claggett BL, Bretz F, Fitzmaurice G, Wei LJ (2021). Choosing clinically
+    interpretable summary measures and robust analytic procedures for quantifying the treatment
+    difference in comparative clinical studies. *Statistics in Medicine* 40, 6235–6242.
 
     Examples
     --------

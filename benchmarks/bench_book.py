@@ -1,0 +1,55 @@
+"""Building the book, beside the first edition's build. It needs git, and takes ten minutes."""
+
+import io
+import os
+import subprocess
+import sys
+import tarfile
+import tempfile
+from pathlib import Path
+
+from timing import report, timed
+
+from trialwise._files import ROOT
+
+FIRST_EDITION = "3a1c95f"
+EDITS = {
+    "the words of chapter 7": ("book/practical/07-which-analysis.md", "## Key ideas", "## Ideas"),
+    "the code of chapter 9": ("book/summaries/09-restricted-mean.md", "use()", "use();"),
+    "the code of chapter 7, the slowest": ("book/practical/07-which-analysis.md", "use()", "use();"),
+}
+
+
+def export(commit: str, folder: Path) -> Path:
+    """A commit's files alone, so that nothing is compiled or cached."""
+    archive = subprocess.check_output(["git", "archive", commit], cwd=ROOT)
+    with tarfile.open(fileobj=io.BytesIO(archive)) as files:
+        files.extractall(folder / commit)
+    return folder / commit
+
+
+def build(project: Path) -> float:
+    settings = {name: value for name, value in os.environ.items() if "_CACHE" not in name}
+    settings["PYTHONPATH"] = str(project / "lib")
+    command = [sys.executable, "-m", "trialwise", "book", "--no-serve"]
+    return timed(
+        lambda: subprocess.run(command, cwd=project, env=settings, check=True, capture_output=True)
+    )[0]
+
+
+def main() -> None:
+    with tempfile.TemporaryDirectory() as scratch:
+        before = build(export(FIRST_EDITION, Path(scratch)))
+        report("Cold build of the first edition", f"{before:.0f} s")
+        now = build(project := export("HEAD", Path(scratch)))
+        report("Cold build of HEAD", f"{now:.0f} s, {now / before:.0%}", "55%", now <= 0.55 * before)
+        for what, (name, old, new) in EDITS.items():
+            text = (project / name).read_text("utf-8")
+            assert old in text, name
+            (project / name).write_text(text.replace(old, new, 1), "utf-8")
+            seconds = build(project)
+            report(f"After editing {what}", f"{seconds:.0f} s", "30 s", seconds < 30)
+
+
+if __name__ == "__main__":
+    main()
