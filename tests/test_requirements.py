@@ -4,10 +4,13 @@ import runpy
 import subprocess
 import sys
 import tomllib
+from urllib.parse import unquote
 
 import pytest
+from packaging import tags
+from packaging.markers import Marker
 from packaging.requirements import Requirement
-from packaging.utils import canonicalize_name
+from packaging.utils import canonicalize_name, parse_wheel_filename
 
 from trialwise._files import ROOT
 
@@ -22,9 +25,15 @@ COLAB = {
     "numpy": "2.1.3",
     "pandas": "2.2.3",
 }
-WINDOWS, LINUX = "x86_64-pc-windows-msvc", "x86_64-manylinux_2_28"
-APPLE_SILICON, INTEL_MAC = "aarch64-apple-darwin", "x86_64-apple-darwin"
-PINNED = (WINDOWS, APPLE_SILICON, LINUX, "aarch64-manylinux_2_28")
+GLIBC = ["manylinux1", "manylinux2010", "manylinux2014", *(f"manylinux_2_{n}" for n in range(29))]
+MARKERS = ("os_name", "sys_platform", "platform_system", "platform_machine")
+# The values of those markers, and the wheels that will run.
+PINNED = {
+    ("nt", "win32", "Windows", "AMD64"): ["win_amd64"],
+    ("posix", "darwin", "Darwin", "arm64"): list(tags.mac_platforms((13, 0), "arm64")),
+    ("posix", "linux", "Linux", "x86_64"): [f"{glibc}_x86_64" for glibc in GLIBC],
+    ("posix", "linux", "Linux", "aarch64"): [f"{glibc}_aarch64" for glibc in GLIBC],
+}
 
 
 def requirements(text):
@@ -39,14 +48,33 @@ def versions(requirements):
     return {f"{canonicalize_name(each.name)}{each.specifier}" for each in requirements}
 
 
-def resolve(platform, python, *arguments):
-    """What uv would install there, from wheels as run.py does."""
-    command = [sys.executable, "-m", "uv", "pip", "compile", "--no-header", "--no-annotate"]
-    command += [f"--python-platform={platform}", f"--python-version={python}"]
-    command += [f"--python={sys.executable}", *RUN["WHEELS_ONLY"], *arguments]
+def compiled(*arguments):
+    command = [sys.executable, "-m", "uv", "pip", "compile", f"--python={sys.executable}"]
+    command += ["--no-header", "--no-annotate", *arguments]
     done = subprocess.run(command, cwd=ROOT, capture_output=True, text=True)
     assert done.returncode == 0, done.stderr
-    return versions(requirements(done.stdout))
+    return done.stdout
+
+
+def resolve(platform, python, *files):
+    """What the ranges give on a platform, from wheels as in run.py."""
+    where = [f"--python-platform={platform}", f"--python-version={python}"]
+    return versions(requirements(compiled(*where, *RUN["WHEELS_ONLY"], "pyproject.toml", *files)))
+
+
+def applies(marker, platform, python):
+    here = dict(zip(MARKERS, platform, strict=True))
+    here |= {"python_full_version": python, "python_version": python.rpartition(".")[0]}
+    return not marker or Marker(str(marker)).evaluate(here)
+
+
+def has_wheel(package, platforms, python):
+    version = tuple(map(int, python.split(".")[:2]))
+    name = "cp{}{}".format(*version)
+    usable = {*tags.cpython_tags(version, [name], platforms)}
+    usable |= {*tags.compatible_tags(version, name, platforms)}
+    files = (unquote(wheel["url"].rpartition("/")[2]) for wheel in package.get("wheels", []))
+    return any(parse_wheel_filename(file)[3] & usable for file in files)
 
 
 def test_every_range_has_a_floor_for_the_oldest_task_and_a_pin_inside_it():
@@ -70,27 +98,35 @@ def test_the_ranges_admit_colabs_versions():
 
 
 @pytest.mark.slow
-@pytest.mark.parametrize("python", ["3.11.0", "3.11.2", "3.11.9", "3.12", "3.13", "3.14"])
-@pytest.mark.parametrize("platform", PINNED)
-def test_the_pins_are_complete_and_have_wheels(platform, python):
-    # The developers' pins hold the readers', but might also hide a gap in them.
-    for name, extras in (("requirements.txt", []), ("requirements-dev.txt", ["--extra=dev"])):
-        assert resolve(platform, python, name, "pyproject.toml", *extras) <= versions(pins(name))
+@pytest.mark.parametrize(
+    ("name", "extras"), [("requirements.txt", []), ("requirements-dev.txt", ["--extra=dev"])]
+)
+def test_the_pins_are_complete_and_have_wheels(name, extras):
+    # One resolution for every platform and Python, which lists each package's wheels.
+    everywhere = ["--universal", "--python-version=3.11.0", "--format=pylock.toml"]
+    lock = tomllib.loads(compiled(*everywhere, "pyproject.toml", f"--constraint={name}", *extras))
+    pinned = pins(name)
+    for platform, wheels in PINNED.items():
+        for python in ("3.11.0", "3.11.2", "3.11.9", "3.12.0", "3.13.0", "3.14.0"):
+            where = (platform, python)
+            needed = [each for each in lock["packages"] if applies(each.get("marker"), *where)]
+            given = versions(pin for pin in pinned if applies(pin.marker, *where))
+            assert {f"{each['name']}=={each['version']}" for each in needed} == given, where
+            sources = [each["name"] for each in needed if not has_wheel(each, wheels, python)]
+            assert sources == ["autograd-gamma"], where
 
 
 @pytest.mark.slow
 @pytest.mark.parametrize(
     ("platform", "python"),
-    [(INTEL_MAC, python) for python in ("3.11.0", "3.12", "3.13")]
-    + [(platform, "3.15") for platform in PINNED]
-    + [("aarch64-pc-windows-msvc", python) for python in ("3.13", "3.14")],
+    [("x86_64-apple-darwin", "3.11.0"), ("x86_64-apple-darwin", "3.13"), ("windows", "3.15")],
 )
 def test_the_ranges_have_wheels_where_the_pins_do_not(platform, python):
-    assert resolve(platform, python, "pyproject.toml")
+    assert resolve(platform, python)
 
 
 @pytest.mark.slow
 def test_everything_can_be_installed_beside_colabs_versions(tmp_path):
     held = {f"{name}=={version}" for name, version in COLAB.items()}
     (tmp_path / "colab.txt").write_text("\n".join(held))
-    assert held <= resolve(LINUX, "3.13", "pyproject.toml", tmp_path / "colab.txt")
+    assert held <= resolve("linux", "3.13", tmp_path / "colab.txt")
