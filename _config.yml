@@ -1,7 +1,7 @@
 title: From Trial to Treatment
 author: the trialwise contributors
 copyright: "2026"
-exclude_patterns: [.venv, _build, "**.ipynb_checkpoints"]
+exclude_patterns: [".venv*", _build, "**.ipynb_checkpoints"]
 bibtex_bibfiles:
   - book/near-optimality/references.bib
   - book/median-effects/references.bib
@@ -34,6 +34,7 @@ sphinx:
     html_static_path: [book/_static]
     html_css_files: [book.css]
     html_favicon: book/_static/icon.svg
+    html_sidebars: {"_modules/**": []}  # Drawing the contents is most of a source page's cost.
     html_context: {default_mode: auto}
     html_theme_options:
       navbar_persistent: []  # Otherwise there are two search boxes.

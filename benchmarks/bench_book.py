@@ -9,14 +9,17 @@ import tempfile
 from pathlib import Path
 
 from timing import report, timed
-
 from trialwise._files import ROOT
 
 FIRST_EDITION = "3a1c95f"
 EDITS = {
     "the words of chapter 7": ("book/practical/07-which-analysis.md", "## Key ideas", "## Ideas"),
     "the code of chapter 9": ("book/summaries/09-restricted-mean.md", "use()", "use();"),
-    "the code of chapter 7, the slowest": ("book/practical/07-which-analysis.md", "use()", "use();"),
+    "the code of chapter 7, the slowest": (
+        "book/practical/07-which-analysis.md",
+        "use()",
+        "use();",
+    ),
 }
 
 
@@ -42,7 +45,9 @@ def main() -> None:
         before = build(export(FIRST_EDITION, Path(scratch)))
         report("Cold build of the first edition", f"{before:.0f} s")
         now = build(project := export("HEAD", Path(scratch)))
-        report("Cold build of HEAD", f"{now:.0f} s, {now / before:.0%}", "55%", now <= 0.55 * before)
+        report(
+            "Cold build of HEAD", f"{now:.0f} s, {now / before:.0%}", "55%", now <= 0.55 * before
+        )
         for what, (name, old, new) in EDITS.items():
             text = (project / name).read_text("utf-8")
             assert old in text, name

@@ -11,6 +11,8 @@ from environments import Reader
 from trialwise._book import server
 
 BROWSERS = ("chromium", "chromium-browser", "google-chrome", "chrome", "msedge")
+OFFLINE = ["--no-proxy-server", "--host-resolver-rules=MAP * ~NOTFOUND, EXCLUDE 127.0.0.1"]
+OFFLINE += ["--disable-quic", "--disable-gpu"]
 PATIENCE = 300_000  # Milliseconds. Tests wait for a condition, and this only ends a hopeless wait.
 expect.set_options(timeout=PATIENCE)
 
@@ -57,7 +59,7 @@ def browser():
         if path is None:
             give_up = pytest.fail if os.environ.get("CI") else pytest.skip
             give_up("No browser found: install Chromium, or set TRIALWISE_BROWSER to its path.")
-        yield playwright.chromium.launch(executable_path=path, args=["--disable-quic"])
+        yield playwright.chromium.launch(executable_path=path, args=OFFLINE)
 
 
 @pytest.fixture
@@ -68,11 +70,11 @@ def tab(browser):
     tab = context.new_page()
     problems = tab.problems = []
 
-    def block(route):
-        problems.append(f"outside request: {route.request.url}")
-        route.abort()
+    def note(request):
+        if not request.url.startswith(("http://127.0.0.1:", "blob:", "data:")):
+            problems.append(f"outside request: {request.url}")
 
-    context.route(lambda url: not url.startswith("http://127.0.0.1:"), block)
+    context.on("request", note)
     tab.on("console", lambda message: message.type == "error" and problems.append(message.text))
     tab.on("pageerror", lambda error: problems.append(str(error)))
     yield tab

@@ -32,7 +32,10 @@ def test_the_sites_wheel_is_the_one_that_the_build_tool_makes(reader, site, tmp_
     def contents(file):
         with zipfile.ZipFile(file) as archive:
             names = [name for name in archive.namelist() if not name.endswith(("WHEEL", "RECORD"))]
-            return {name: archive.read(name) for name in names}
+            files = {name: archive.read(name) for name in names}
+        # Below its fields is the README, of which a checkout's install may have an older copy.
+        fields = files[f"{wheel.INFO}/METADATA"].partition(b"\n\n")[0]
+        return files | {f"{wheel.INFO}/METADATA": fields}
 
     wheel.write_wheel(tmp_path)
     built = contents(reader.home / wheel.NAME)

@@ -9,10 +9,21 @@ pytestmark = pytest.mark.slow
 ERROR = "[data-mime-type='application/vnd.jupyter.error']"
 
 
+def open_part(tab, address, folder, name, *wanted):
+    """Open just the cells with these words in them. Running whole chapters is another test."""
+    file = folder / "trialwise-notebooks" / name
+    notebook = nbformat.read(file, as_version=4)
+    notebook.cells = [c for c in notebook.cells if any(words in c.source for words in wanted)]
+    nbformat.write(notebook, file)
+    tab.set_viewport_size({"width": 1366, "height": 4000})  # Lab draws only cells in view.
+    running_lab.open_notebook(tab, address(f"lab/tree/{name}"))
+
+
 def test_a_chapter_opens_ready_and_comes_alive_with_its_solutions_shut(tab, reader, tmp_path):
     with running_lab.lab(reader, tmp_path) as address:
-        tab.set_viewport_size({"width": 1366, "height": 30_000})  # Lab draws only cells in view.
-        running_lab.open_notebook(tab, address("lab/tree/01-imprecise-trial.ipynb"))
+        start = ("style.use()", "cao = ", "margin = ", "drugs prevent", "explore.expected_loss")
+        exercise = ("import check", "ex-which-mistake", "Multiply the chance", "Exercise 1.2")
+        open_part(tab, address, tmp_path, "01-imprecise-trial.ipynb", *start, *exercise)
         notebook = tab.locator(".jp-Notebook")
         expect(notebook).to_contain_text("drugs prevent 5.8 deaths")
         expect(notebook.locator(".jp-RenderedImage img").first).to_be_visible()
@@ -64,8 +75,7 @@ def test_a_file_is_uploaded_analysed_and_its_report_downloaded(tab, reader, tmp_
     upload = tmp_path / "my trial.csv"
     upload.write_text("My trial\n" + trial.to_csv(index=False, sep=";"), encoding="utf-8-sig")
     with running_lab.lab(reader, tmp_path) as address:
-        tab.set_viewport_size({"width": 1366, "height": 30_000})
-        running_lab.open_notebook(tab, address("lab/tree/12-your-own-trial.ipynb"))
+        open_part(tab, address, tmp_path, "12-your-own-trial.ipynb", "style.use()", "upload()")
         running_lab.run_all(tab)
         form = tab.locator(".tw-upload")
         with tab.expect_file_chooser() as chooser:

@@ -35,7 +35,7 @@ class Project:
         (root / "data").mkdir()
         (root / "data" / "toy.csv").write_text("a\n1\n")
         (root / "book" / "checks.yml").write_text("{}")
-        config = re.sub(r"bibtex_bibfiles:\n(  - .*\n)+", "", (ROOT / "_config.yml").read_text())
+        config = re.sub(r" *bibtex_.*\n(  - .*\n)*", "", (ROOT / "_config.yml").read_text())
         (root / "_config.yml").write_text(config)
         chapters = "[{file: book/01-data}, {file: book/02-style}]"
         toc = f"format: jb-book\nroot: book/welcome\nparts: [{{chapters: {chapters}}}]\n"

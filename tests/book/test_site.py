@@ -14,6 +14,16 @@ from trialwise._files import ROOT
 pytestmark = pytest.mark.slow
 CHAPTER_1 = "book/near-optimality/01-imprecise-trial.html"
 
+# Measuring contrast takes most of the time, and is the same for like tokens on like grounds.
+ONE_TOKEN_OF_A_KIND = """() => {
+  const seen = new Set(), grounds = ['.cell_input', '.cell_output', '.solution', '.doctest'];
+  for (const token of document.querySelectorAll('article pre span')) {
+    const kind = token.className + grounds.map(ground => !!token.closest(ground));
+    seen.has(kind) ? token.replaceWith(token.textContent) : seen.add(kind);
+  }
+  document.querySelector('article').normalize();
+}"""
+
 
 def url(page, suffix=".html"):
     return page.relative_to(ROOT).with_suffix(suffix).as_posix()
@@ -31,7 +41,8 @@ def key_that_moves(control):
 
 def serious_barriers(tab):
     tab.evaluate("document.querySelectorAll('article details').forEach(box => box.open = true)")
-    options = {"resultTypes": ["violations"]}
+    tab.evaluate(ONE_TOKEN_OF_A_KIND)
+    options = {"resultTypes": ["violations"], "preload": False}
     found = Axe().run(tab, context="article.bd-article", options=options).response["violations"]
     return [
         (one["id"], one["nodes"][0]["html"][:200])
@@ -66,8 +77,8 @@ def test_pages_are_whole_quiet_accessible_and_fit_the_screen(tab, address, page,
             assert shown(explorer) != before, control.get_attribute("aria-label")
             if control.get_attribute("type") == "checkbox":
                 control.press("Space")  # One box can leave the next with nothing to rule out.
-    assert serious_barriers(tab) == []
     assert tab.problems == []
+    assert serious_barriers(tab) == []
 
 
 def test_the_front_door_opens_on_an_explorer(tab, address):
@@ -140,7 +151,7 @@ def test_figures_bring_their_own_white_ground_for_dark_mode(site):
 def test_no_link_is_broken(site):
     documents = {
         path.resolve(): BeautifulSoup(path.read_text("utf-8"), "html.parser")
-        for path in site.glob("book/**/*.html")
+        for path in (*site.glob("book/**/*.html"), *site.glob("_modules/**/*.html"))
     }
     anchors = {
         path: {tag["id"] for tag in soup.find_all(id=True)} for path, soup in documents.items()

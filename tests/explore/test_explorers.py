@@ -4,6 +4,7 @@ import itertools
 import json
 import re
 from html import escape
+from xml.etree import ElementTree
 
 import pytest
 
@@ -20,6 +21,12 @@ def stored_views(explorer):
     return json.loads(gzip.decompress(base64.b64decode(packed)))
 
 
+def still_image(explorer):
+    """Parsing it shows that it is well formed, as it must be for a browser to draw it."""
+    packed = re.search(r'base64,([^"]+)"', explorer._repr_mimebundle_()["text/html"])[1]
+    return ElementTree.fromstring(base64.b64decode(packed))
+
+
 @pytest.mark.parametrize("name", [name for name in explore.__all__ if name.islower()])
 def test_live_and_precomputed_agree_and_every_point_is_on_its_chart(name):
     explorer = getattr(explore, name)()
@@ -28,6 +35,7 @@ def test_live_and_precomputed_agree_and_every_point_is_on_its_chart(name):
         itertools.product(*(range(len(c.values)) for c in explorer._definition.controls))
     )
     views = stored_views(explorer)
+    assert still_image(explorer).findall(".//{*}svg[@role='img']")
     for setting, (picture, text) in list(zip(settings, views, strict=True))[::7]:
         for control, index in zip(controls, setting, strict=True):
             setattr(
@@ -56,7 +64,9 @@ def test_labels_stay_text():
     controls.append(Control.tick("tick", label))
     explorer = explore.Explorer(Definition(label, controls, lambda **_: View([chart], label)))
     assert "<img" not in explorer.to_html() + stored_views(explorer)[0][0]
-    assert "<img" not in explorer._repr_mimebundle_()["text/html"]
+    still = explorer._repr_mimebundle_()["text/html"]
+    assert still.count("<img") == 1
+    assert label in "".join(still_image(explorer).itertext())
 
 
 def test_a_kernel_gets_a_widget_and_the_site_gets_html(monkeypatch):

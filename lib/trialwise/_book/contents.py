@@ -1,6 +1,7 @@
 """The book's pages, in reading order."""
 
 import re
+from functools import cache
 from pathlib import Path
 from typing import Any
 
@@ -21,8 +22,11 @@ INLINE_VALUE = re.compile(r"\{eval\}`([^`]+)`")
 HIDDEN = {"hide-input", "remove-input"}
 
 
+_parsed = cache(yaml.safe_load)
+
+
 def pages() -> list[Path]:
-    toc = yaml.safe_load((ROOT / "_toc.yml").read_text(encoding="utf-8"))
+    toc = _parsed((ROOT / "_toc.yml").read_text(encoding="utf-8"))
     found = [ROOT / f"{toc['root']}.md"]
     for chapter in (chapter for part in toc["parts"] for chapter in part["chapters"]):
         found += [ROOT / f"{entry['file']}.md" for entry in (chapter, *chapter.get("sections", ()))]

@@ -6,6 +6,7 @@ import subprocess
 import sys
 import tempfile
 from collections.abc import Callable, Sequence
+from functools import cache
 from pathlib import Path
 from typing import Any
 
@@ -32,6 +33,7 @@ def _step(cell: Any) -> Any:
     return cell.source if cell.cell_type == "code" else INLINE_VALUE.findall(cell.source)
 
 
+@cache
 def _steps(text: str) -> list[Any]:
     """All that a page runs. Its other words are left out, so that changing them reruns nothing."""
     return [step for cell in source_notebook(text).cells if (step := _step(cell))]

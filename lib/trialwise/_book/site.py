@@ -2,6 +2,7 @@
 
 import json
 import os
+import re
 import shutil
 import subprocess
 import sys
@@ -60,7 +61,7 @@ def _run_sphinx(work: Path, publication: Publication, strict: bool) -> None:
         subprocess.Popen(
             command,
             cwd=work,
-            env=os.environ | settings | {"NO_COLOR": "1"},
+            env=os.environ | settings,
             stdout=log,
             stderr=subprocess.PIPE,
             encoding="utf-8",
@@ -68,7 +69,7 @@ def _run_sphinx(work: Path, publication: Publication, strict: bool) -> None:
         ) as sphinx,
     ):
         for line in sphinx.stderr or ():
-            log.write(line)
+            log.write(line := re.sub(r"\x1b\[[\d;]*m", "", line))  # Colours.
             if line.startswith(WROTE):
                 bar.update()
             else:

@@ -145,7 +145,7 @@ def expected_loss() -> Explorer:
 def _drawn_maximum(n: int, rule: Rule, span: tuple[float, float]) -> float:
     """Maximum regret to a fraction of a pixel. Proving every digit would take far longer."""
     design = TwoArmDesign.of((n, n), rule)
-    return prove_maximum(design, (span, span), gap=2e-4 / n**0.5).regret
+    return prove_maximum(design, (span, span), gap=1e-3 / n**0.5).regret
 
 
 def trial_size() -> Explorer:

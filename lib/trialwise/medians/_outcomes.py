@@ -311,6 +311,19 @@ class Outcomes(BoundsResult):
 
         References
         ----------
+        Mullahy J (2020). Discovering treatment effectiveness via median treatment effects:
+        applications to COVID-19 clinical trials. *National Bureau of Economic Research*, Working
+        Paper 27895.
+        """
+        at = _checks.number(y, "y")
+        low, high = float(self._known.certain(at)), float(self._known.possible(at))
+        if level is not None:
+            sample, tail = self._sampled(level)
+            n = sample.size_at(at)
+            low = float(betaincinv(n * low, n * (1 - low) + 1, tail)) if low > 0 else 0.0
+            high = float(betaincinv(n * high + 1, n * (1 - high), 1 - tail)) if high < 1 else 1.0
+        return probabilities(low, high)
+
     def censored_at(self, time: float) -> Outcomes:
         """What would be known had follow-up stopped at `time`.
 

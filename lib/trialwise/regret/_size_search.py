@@ -61,7 +61,7 @@ def smallest_two_arm_trial(epsilon: float, rule: Rule, ratio: Sizes, ranges: Ran
         raise InputError(f"allocation has an arm above the limit of {LARGEST_SEARCHED_ARM:,}.")
     # Regret falls about as the root of the size, so a small trial tells if the limit is near.
     pilot = max(2, most // 400)
-    projected = prove_maximum(TwoArmDesign.of(sizes(pilot), rule), ranges, 1e-5).regret / 20
+    projected = prove_maximum(TwoArmDesign.of(sizes(pilot), rule), ranges, 1e-4).regret / 20
     if projected > epsilon / 2 and worst_at(most).regret > epsilon + ROUNDING:
         raise too_small
 

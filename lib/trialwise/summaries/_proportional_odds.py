@@ -15,6 +15,8 @@ from trialwise._results import Estimate
 from trialwise.summaries._intervals import UNKNOWN, from_log
 
 FEWEST_EXPECTED = 1.5
+MOST_SCORING_STEPS = 30
+TOLERANCE = 1e-10  # Of the score, per patient.
 
 
 class CountedModel(OrderedModel):  # type: ignore[misc]
@@ -42,6 +44,24 @@ class CountedModel(OrderedModel):  # type: ignore[misc]
         stretch = np.append(1, np.exp(params[self.k_vars + 1 :]))
         later = by_cut.sum(axis=0)[::-1].cumsum()[::-1]
         return np.append(-by_cut.sum(axis=1) @ self.design, later * stretch)
+
+    def improved(self, params: Floats) -> Floats:
+        """`params` after Fisher scoring, for as long as that helps. It leaves BFGS little to do."""
+        weight, score = self.shares.sum(axis=1, keepdims=True), self.score(params)
+        for _ in range(MOST_SCORING_STEPS):
+            chance, slope = self.chances(params)
+            stretch = np.append(1, np.exp(params[self.k_vars + 1 :]))
+            by_effect = -slope.sum(axis=2, keepdims=True) * self.design[:, None]
+            by_gap = slope[:, :, ::-1].cumsum(axis=2)[:, :, ::-1] * stretch
+            flat = np.concatenate([by_effect, by_gap], axis=2).reshape(chance.size, -1)
+            information = (flat.T * (weight / chance).ravel()) @ flat
+            step = np.linalg.lstsq(information, score)[0]
+            trial = params + step / max(1, np.abs(step).max())
+            before, score = np.abs(score).max(), self.score(trial)
+            if before < TOLERANCE or not np.abs(score).max() < before:
+                break
+            params = trial
+        return params
 
     def hessian(self, params: Floats) -> Any:
         return approx_fprime(params, self.score, epsilon=1e-5, centered=True)
@@ -74,7 +94,8 @@ def common_odds_ratio(table: Floats, level: float) -> tuple[Estimate, float, tup
     start = np.concatenate([np.zeros(strata), cuts[:1], np.log(np.diff(cuts))])
     # Convergence is judged below: the optimiser also complains on reaching rounding error.
     with warnings.catch_warnings(action="ignore"):
-        fit = model.fit(start, "bfgs", maxiter=2000, disp=False, gtol=1e-10, skip_hessian=True)
+        start = model.improved(start)
+        fit = model.fit(start, "bfgs", maxiter=2000, disp=False, gtol=TOLERANCE, skip_hessian=True)
     params = np.asarray(fit.params)
     if not np.abs(model.score(params)).max() < 1e-6:
         failed = "The proportional odds model did not converge, so there is no common odds ratio."
