@@ -21,7 +21,7 @@ MODULES = {
 
 @pytest.fixture
 def library(tmp_path):
-    shutil.copytree(PACKAGE, tmp_path / "lib" / "trialwise", ignore=lambda *_: ["__pycache__"])
+    shutil.copytree(PACKAGE, tmp_path / "lib" / "trialwise")
     for name, source in MODULES.items():
         (tmp_path / "lib" / "trialwise" / f"{name}.py").write_text(source)
     return tmp_path / "lib" / "trialwise"

@@ -125,6 +125,8 @@ def test_one_run_feeds_the_site_and_lab_and_an_edit_reaches_every_page(project):
 
 def test_a_page_that_fails_is_named_in_a_line_and_explained_in_the_log(project):
     project.edit("book/02-style.md", "style.BLUE", "style.TEAL")
+    # As on Windows and macOS, which start each page's process afresh.
+    project.edit("lib/trialwise/_book/runner.py", 'sys.platform == "linux"', "False")
     done = project.run("book", "--no-serve")
     assert done.returncode == 2
     assert "02-style stopped. AttributeError" in done.stderr

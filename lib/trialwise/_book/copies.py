@@ -67,7 +67,7 @@ def write_copies(folder: Path, notebooks: Mapping[Path, Any], what: str) -> str:
     report = f"Your {what} are in {folder}: {done['new']} new, {updated}{kept} left as they were."
     if done["beside"]:
         report += (
-            f" For {done['beside']} that you have changed, the book's present version is beside "
-            'yours, with "updated" in its name.'
+            f" For {done['beside']} that may hold your work, the book's present version is "
+            'beside yours, with "updated" in its name.'
         )
     return report + " For a fresh copy of one, rename yours and run this again." * bool(kept)

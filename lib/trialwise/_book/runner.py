@@ -32,7 +32,7 @@ class Job(NamedTuple):
 
 
 def _run(job: Job, folder: Path, log: str) -> None:
-    signal.signal(signal.SIGINT, signal.SIG_IGN)  # Ctrl+C is for the process that started this.
+    signal.signal(signal.SIGINT, signal.SIG_DFL)  # Ctrl+C then ends even a compiled loop.
     with Path(log).open("a", encoding="utf-8") as file:
         for stream in (1, 2):
             os.dup2(file.fileno(), stream)

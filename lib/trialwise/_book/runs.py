@@ -42,8 +42,9 @@ def _steps(text: str) -> list[Any]:
 def _run(jobs: Sequence[Job]) -> None:
     file_for(jobs[0].steps).parent.mkdir(exist_ok=True)
     with tempfile.TemporaryDirectory(prefix="trialwise-", ignore_cleanup_errors=True) as scratch:
+        # -P, or a reader's own random.py would be imported in place of Python's.
         done = subprocess.run(
-            [sys.executable, "-X", "utf8", "-m", Job.__module__, scratch, log_file()],
+            [sys.executable, "-P", "-X", "utf8", "-m", Job.__module__, scratch, log_file()],
             input=json.dumps(jobs),
             stdout=subprocess.PIPE,
             encoding="utf-8",
