@@ -393,7 +393,9 @@ def prepare(needs: Needs) -> Path:
 
 
 def run(command: list[str], folder: Path) -> int:
-    process = subprocess.Popen(command, cwd=folder)
+    # The install compiled nothing, so without bytecode every import would be slow, every time.
+    settings = {key: value for key, value in os.environ.items() if key != "PYTHONDONTWRITEBYTECODE"}
+    process = subprocess.Popen(command, cwd=folder, env=settings)
     while True:
         try:
             return process.wait()

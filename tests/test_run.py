@@ -187,6 +187,13 @@ def test_a_network_failure_is_neither_blamed_on_the_pins_nor_recorded(ready, sta
     assert (ready.venv / "installed.json").read_text() == record
 
 
+def test_modules_are_compiled_once_even_where_bytecode_is_turned_off(ready, monkeypatch):
+    monkeypatch.setenv("PYTHONDONTWRITEBYTECODE", "1")
+    shutil.rmtree(ready.packages / "__pycache__", ignore_errors=True)
+    assert ready.run("book").stdout == "2 book\n"
+    assert [*ready.packages.glob("__pycache__/sums.*")]
+
+
 def test_a_moved_environment_is_replaced_even_by_its_own_python(ready):
     ready.root = ready.root.rename(ready.root.with_name("moved"))
     done = ready.run("book", python=ready.module().Environment(ready.venv).python)

@@ -30,7 +30,8 @@ PAGES = {
 class Project:
     def __init__(self, root):
         self.root, self.site = root, root / "trialwise-site"
-        shutil.copytree(PACKAGE, root / "lib" / "trialwise")
+        bytecode = shutil.ignore_patterns("__pycache__")
+        shutil.copytree(PACKAGE, root / "lib" / "trialwise", ignore=bytecode)
         shutil.copytree(ROOT / "book" / "_static", root / "book" / "_static")
         (root / "data").mkdir()
         (root / "data" / "toy.csv").write_text("a\n1\n")
@@ -46,6 +47,7 @@ class Project:
 
     def run(self, *command):
         settings = {"PYTHONPATH": str(self.root / "lib"), "TRIALWISE_CACHE": str(self.root / "c")}
+        settings["PYTHONDONTWRITEBYTECODE"] = "1"  # Python goes by the dates that `edit` keeps.
         return subprocess.run(
             [sys.executable, "-m", "trialwise", *command],
             cwd=self.root,

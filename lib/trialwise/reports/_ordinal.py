@@ -129,7 +129,8 @@ def _analyse(data: pd.DataFrame, given: SimpleNamespace) -> Analysis:
     methods = (
         f"Each treated patient is compared with each control{strata}. The net benefit is the share "
         "of pairs won less the share lost, and the win ratio is their ratio. The common odds ratio "
-        "assumes proportional odds. Small or sparse trials get wider intervals and exact tests."
+        "assumes proportional odds, and has a large-sample interval. The other measures get wider "
+        "intervals and exact tests in small or sparse trials."
     )
     benefits = {label: own.net_benefit for label, own in results.items()}
     answer = " ".join(
