@@ -120,6 +120,14 @@ def test_one_run_feeds_the_site_and_lab_and_an_edit_reaches_every_page(project):
     assert "Rows: 7." in project.page("01-data").get_text()
     assert "Renamed" in project.page("02-style").select_one("nav.bd-links").get_text()
 
+    project.edit("book/01-data.md", "Rows", "Zebras")
+    assert project.pages_run_by("book", *public) == set()
+    assert "Zebras: 7." in project.page("01-data").get_text()
+    assert "page book/02-style" not in (project.root / "c" / "build.log").read_text("utf-8")
+    index = (project.site / "searchindex.js").read_text("utf-8")
+    assert '"zebra"' in index
+    assert '"0072b2"' in index  # A word of the page that was left alone.
+
     assert project.pages_run_by("book", "--rebuild", *public[:2]) == set(PAGES)
     assert not project.page("01-data").select(".dropdown-launch-buttons")
     assert not (project.site / "binder").exists()

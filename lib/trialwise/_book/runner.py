@@ -1,5 +1,6 @@
 """The program that runs pages side by side, each in a process of its own. `runs.py` starts it."""
 
+import gc
 import json
 import multiprocessing
 import os
@@ -109,6 +110,7 @@ def run_jobs(waiting: list[Job], scratch: Path, log: IO[str]) -> str | None:
 
 def main(scratch: str, log_file: str) -> None:
     """Run the jobs on standard input, and print the cause of any failure."""
+    gc.set_threshold(100_000)  # Importing and compiling make many objects and little garbage.
     jobs = [Job(*job) for job in json.load(sys.stdin)]
     with Path(log_file).open("a", encoding="utf-8") as log:
         try:

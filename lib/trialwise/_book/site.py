@@ -25,6 +25,8 @@ STAMP = ".trialwise-site"
 SOURCES = (BOOK, ROOT / "data", PACKAGE)
 PUBLICATION = "TRIALWISE_PUBLICATION"  # Carries a Publication to Sphinx.
 WROTE = "Wrote the page "  # How Sphinx tells of its progress.
+# Sphinx keeps most of what it makes, so looking for garbage as often as usual only slows it.
+JUPYTER_BOOK = "import gc; gc.set_threshold(100_000); import jupyter_book.cli.main as c; c.main()"
 
 
 def _digest_of(files: list[Path]) -> str:
@@ -49,7 +51,7 @@ def _holds(stamp: Path, text: str) -> bool:
 
 def _run_sphinx(work: Path, publication: Publication, strict: bool) -> None:
     command = [
-        *(sys.executable, "-X", "utf8", "-c", "from jupyter_book.cli.main import main; main()"),
+        *(sys.executable, "-X", "utf8", "-c", JUPYTER_BOOK),
         *("build", str(ROOT), "--path-output", str(work), "--quiet"),
         *(["--warningiserror", "--nitpick", "--keep-going"] if strict else []),
     ]
@@ -74,6 +76,8 @@ def _run_sphinx(work: Path, publication: Publication, strict: bool) -> None:
                 bar.update()
             else:
                 warnings.append(line)
+        if sphinx.wait() == 0:
+            bar.update(bar.total - bar.n)  # The others were already up to date.
     if sphinx.returncode != 0:
         said = "".join([line for line in warnings if "WARNING" in line][:10] or warnings[-10:])
         raise BuildError(f"The site could not be built.\n{said}The log is {log_file()}")

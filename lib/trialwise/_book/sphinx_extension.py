@@ -9,18 +9,17 @@ from typing import Any
 
 from docutils import nodes
 from sphinx.application import Sphinx
-from sphinx.environment import BuildEnvironment
 from sphinx.ext.autodoc import ClassDocumenter, FunctionDocumenter
 from sphinx.util.docutils import SphinxDirective, SphinxRole
 
 from trialwise._book import wheel
 from trialwise._book.contents import address_of, has_code, notebook_pages, source_notebook
 from trialwise._book.downloads import WHEEL
+from trialwise._book.outdated import follow_edits
 from trialwise._book.publication import UNKNOWN_SITE, Publication
 from trialwise._book.reference_links import links_after
-from trialwise._book.runs import executed, results_of
+from trialwise._book.runs import executed
 from trialwise._book.site import PUBLICATION, WROTE
-from trialwise._cache import digest
 from trialwise._progress import NOTEBOOK_HTML
 
 LOGOS = {"Colab": "_static/images/logo_colab.png", "Binder": "_static/images/logo_binder.svg"}
@@ -69,21 +68,6 @@ class GetTheLibrary(SphinxDirective):
             nodes.raw("", link, format="html"),
             nodes.literal_block("", command, language="text"),
         ]
-
-
-def _changed_pages(app: Sphinx, env: BuildEnvironment, *_found: set[str]) -> list[str]:
-    """Sphinx goes by a file's date, which says nothing of its results and can move backwards."""
-    before, now = getattr(env, "trialwise_pages", {}), {}
-    for name in env.found_docs:
-        text = Path(env.doc2path(name)).read_text(encoding="utf-8")
-        now[name] = digest(text, json.dumps(results_of(text)) if has_code(text) else "")
-    env.trialwise_pages = now  # type: ignore[attr-defined]
-    return [name for name in now if now[name] != before.get(name)]
-
-
-def _every_page(_app: Sphinx, env: BuildEnvironment) -> list[str]:
-    """One page's title, figures and citations appear on others, so all are written again."""
-    return sorted(env.found_docs)
 
 
 def _page_called(name: str) -> Path | None:
@@ -152,10 +136,9 @@ def setup(app: Sphinx) -> dict[str, bool]:
         app.add_js_file("downloads.js", **attributes)
     FunctionDocumenter.member_order = ClassDocumenter.member_order - 1  # Functions come first.
     app.connect("autodoc-process-signature", _hide_constructor)
-    app.connect("env-get-outdated", _changed_pages)
-    app.connect("env-updated", _every_page)
+    follow_edits(app)
     app.connect("html-page-context", _offer_notebook, priority=400)
     app.connect("html-page-context", _list_references)
     app.connect("html-page-context", _offer_launchers, priority=800)
     app.connect("html-page-context", _drop_thebe, priority=900)
-    return {"parallel_read_safe": True, "parallel_write_safe": True}
+    return {"parallel_read_safe": False, "parallel_write_safe": True}
