@@ -77,7 +77,7 @@ def _run_sphinx(work: Path, publication: Publication, strict: bool) -> None:
             else:
                 warnings.append(line)
         if sphinx.wait() == 0:
-            bar.update(bar.total - bar.n)  # The others were already up to date.
+            bar.update(len(pages()) - bar.n)  # The others were already up to date.
     if sphinx.returncode != 0:
         said = "".join([line for line in warnings if "WARNING" in line][:10] or warnings[-10:])
         raise BuildError(f"The site could not be built.\n{said}The log is {log_file()}")
