@@ -13,7 +13,7 @@ from trialwise._files import ROOT
 
 FIRST_EDITION = "3a1c95f"
 EDITS = {
-    "the words of chapter 7": ("book/practical/07-which-analysis.md", "## Key ideas", "## Ideas"),
+    "a heading in chapter 7": ("book/practical/07-which-analysis.md", "## Key ideas", "## Ideas"),
     "the code of chapter 9": ("book/summaries/09-restricted-mean.md", "use()", "use();"),
     "the code of chapter 7, the slowest": (
         "book/practical/07-which-analysis.md",
