@@ -43,11 +43,14 @@ def _sources(file: Path, seen: set[Path]) -> Iterator[bytes]:
 
 
 @cache
-def _folder_for(file: Path) -> str:
+def _folder_for(file: Path) -> str | None:
     """Where a module's kernels are kept, named after all of the source that they are made from.
 
     Numba itself watches only a kernel's own file, and not those of its callees and constants.
+    None if there is no source to go by, or nowhere to write.
     """
+    if not file.is_file():
+        return None
     chosen = os.environ.get("NUMBA_CACHE_DIR")
     base = Path(chosen, "trialwise") if chosen and is_writable(Path(chosen)) else cache_folder()
     tools = digest(sys.version, numba.__version__, np.__version__)
@@ -55,7 +58,7 @@ def _folder_for(file: Path) -> str:
     folder = home / digest(*_sources(file, set()))
     for outdated in set(home.glob("*")) - {folder}:
         shutil.rmtree(outdated, ignore_errors=True)
-    return str(folder)
+    return str(folder) if is_writable(folder) else None
 
 
 class _Announcer(event.Listener):  # type: ignore[misc]
@@ -81,11 +84,11 @@ event.register("numba:compile", _Announcer())
 
 def _compiled(function: Function, **options: Any) -> Function:
     options |= {"nogil": True, "error_model": "numpy", "no_cfunc_wrapper": True}
-    file = Path(function.__code__.co_filename)
+    folder = _folder_for(Path(function.__code__.co_filename))
     # Numba would fall back on a folder of its own, where outdated kernels survive.
-    if not (file.is_file() and is_writable(Path(_folder_for(file)))):
+    if folder is None:
         return cast(Function, numba.njit(**options)(function))
-    usual, numba.config.CACHE_DIR = numba.config.CACHE_DIR, _folder_for(file)
+    usual, numba.config.CACHE_DIR = numba.config.CACHE_DIR, folder
     try:
         return cast(Function, numba.njit(cache=True, **options)(function))
     finally:

@@ -56,8 +56,8 @@ def _run(jobs: Sequence[Job]) -> None:
         raise BuildError(f"{cause}\nThe log is {log_file()}")
 
 
-def run_pages(pages: Sequence[Path], again: bool = False) -> list[Path]:
-    """Run the pages whose kept results are out of date, or `again` all, and say which they were."""
+def run_pages(pages: Sequence[Path], again: bool = False) -> None:
+    """Run the pages whose kept results are out of date, or `again` all."""
     log_file().write_text("")
     steps = {page: _steps(page.read_text(encoding="utf-8")) for page in pages}
     for page in pages if again else ():
@@ -68,7 +68,6 @@ def run_pages(pages: Sequence[Path], again: bool = False) -> list[Path]:
         ordered = sorted(outdated, key=lambda page: page.parent == pages[0].parent)
         _run([Job(page.stem, page.parent.name, steps[page]) for page in ordered])
         forget_the_oldest()
-    return outdated
 
 
 def results_of(text: str) -> list[list[Any]]:
@@ -81,7 +80,7 @@ def results_of(text: str) -> list[list[Any]]:
     return results
 
 
-def executed(text: str, show: Callable[[str], str] = str) -> Any:
+def executed(text: str, show: Callable[[str], str]) -> Any:
     """A page as a notebook with its outputs, and with each inline value as `show` writes it."""
     notebook = source_notebook(text)
     for cell, result in zip(filter(_step, notebook.cells), results_of(text), strict=True):

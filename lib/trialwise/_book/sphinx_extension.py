@@ -13,7 +13,7 @@ from sphinx.ext.autodoc import ClassDocumenter, FunctionDocumenter
 from sphinx.util.docutils import SphinxDirective, SphinxRole
 
 from trialwise._book import wheel
-from trialwise._book.contents import address_of, has_code, notebook_pages, source_notebook
+from trialwise._book.contents import address_of, has_code, pages, source_notebook
 from trialwise._book.downloads import WHEEL
 from trialwise._book.outdated import follow_edits
 from trialwise._book.publication import UNKNOWN_SITE, Publication
@@ -71,7 +71,9 @@ class GetTheLibrary(SphinxDirective):
 
 
 def _page_called(name: str) -> Path | None:
-    return next((page for page in notebook_pages() if address_of(page) == name), None)
+    """The page with this address, if it is a notebook."""
+    page = next((page for page in pages() if address_of(page) == name), None)
+    return page if page and has_code(page.read_text(encoding="utf-8")) else None
 
 
 def _offer_notebook(
