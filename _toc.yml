@@ -32,6 +32,14 @@ parts:
     chapters:
       - file: book/practice/11-every-lens
       - file: book/practice/12-your-own-trial
+  - caption: In your browser
+    chapters:
+      - file: book/tools/analyse
+      - file: book/tools/counts
+      - file: book/tools/trial-size
+      - file: book/tools/quartiles
+      - file: book/tools/curves
+      - file: book/tools/about
   - caption: Appendices
     chapters:
       - file: book/appendices/ledger

@@ -3,6 +3,7 @@
 The colours are from the palette of Okabe and Ito.
 """
 
+import sys
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
@@ -51,9 +52,8 @@ def use() -> None:
     >>> style.use()
     """
     import matplotlib
-    from IPython.core.getipython import get_ipython
 
-    if hasattr(get_ipython(), "kernel"):
+    if "IPython" in sys.modules and hasattr(sys.modules["IPython"].get_ipython(), "kernel"):
         from matplotlib_inline.backend_inline import set_matplotlib_formats
 
         set_matplotlib_formats("retina")  # type: ignore[no-untyped-call]

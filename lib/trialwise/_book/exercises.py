@@ -1,9 +1,6 @@
-"""The chapters' exercises, and running just enough of a chapter to solve one."""
+"""The chapters' exercises, their checks, and what they need from their chapters."""
 
-import contextlib
-import io
 import re
-import warnings
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from functools import cache
@@ -28,15 +25,6 @@ class Exercise:
     @property
     def code(self) -> list[str]:
         return [cell.source for cell in self.solution if cell.cell_type == "code"]
-
-    def value_of(self, expression: str) -> Any:
-        """An expression's value after the solution has run."""
-        earlier = [*self.code_before, *self.code]
-        namespace: dict[str, Any] = {}
-        with contextlib.redirect_stdout(io.StringIO()), warnings.catch_warnings():
-            warnings.simplefilter("ignore")
-            exec(prerequisites(earlier, [expression]), namespace)
-            return eval(expression, namespace)
 
 
 def _pieces(cells: Sequence[Any]) -> Iterator[Any]:
@@ -100,3 +88,14 @@ def checks() -> dict[str, dict[str, Any]]:
     """For each numerical exercise: what to ask, an expression for the answer, and a hint."""
     loaded: dict[str, dict[str, Any]] = yaml.safe_load((BOOK / "checks.yml").read_text("utf-8"))
     return loaded
+
+
+def needs_of(exercises: Sequence[Exercise], chapter: Sequence[str]) -> str:
+    """The statements in a `chapter`'s cells that these exercises mention, or need to be solved."""
+    mentioned = [name for item in exercises for name in re.findall(r"`(\w+)`", item.question)]
+    solutions = [
+        code
+        for item in exercises
+        for code in (*item.code, checks().get(item.label, {}).get("answer", ""))
+    ]
+    return prerequisites(chapter, solutions, mentioned)

@@ -6,6 +6,7 @@ import re
 import shutil
 import subprocess
 import sys
+from concurrent.futures import ThreadPoolExecutor
 from dataclasses import asdict
 from importlib import metadata
 from pathlib import Path
@@ -14,6 +15,7 @@ from filelock import FileLock
 
 from trialwise._book.contents import BOOK, notebook_pages, pages, source_files
 from trialwise._book.downloads import write_downloads
+from trialwise._book.in_page import write_in_page
 from trialwise._book.publication import Publication
 from trialwise._book.runs import BuildError, log_file, run_pages
 from trialwise._cache import CACHE, cache_folder, digest
@@ -101,7 +103,9 @@ def build(out: Path, publication: Publication, rebuild: bool = False, strict: bo
     print(f"Building the site. The log is {log_file()}", flush=True)
     run_pages(notebook_pages(), again=rebuild)
     work = cache_folder() / "sphinx"
-    with FileLock(work.with_suffix(".lock")):
+    # Sphinx uses one core, which leaves another to fetch and pack Python for the page.
+    with FileLock(work.with_suffix(".lock")), ThreadPoolExecutor(1) as beside:
+        in_page = beside.submit(write_in_page, out)
         if rebuild or strict or not _holds(work / STAMP, frame):
             shutil.rmtree(work, ignore_errors=True)
         work.mkdir(exist_ok=True)
@@ -112,5 +116,8 @@ def build(out: Path, publication: Publication, rebuild: bool = False, strict: bo
         shutil.copytree(built, out, dirs_exist_ok=True, copy_function=shutil.copyfile)
     write_downloads(out, publication)
     (out / ".nojekyll").touch()  # Or GitHub Pages would hide the folders that start with "_".
-    (out / STAMP).write_text(fingerprint)
+    if missing := in_page.result():
+        print(missing, file=sys.stderr, flush=True)  # And the next build tries again.
+    else:
+        (out / STAMP).write_text(fingerprint)
     print(f"The site is in {out}.", flush=True)

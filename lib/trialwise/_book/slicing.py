@@ -1,8 +1,13 @@
 """The few statements of a chapter that a later piece of code depends on."""
 
 import ast
+import contextlib
+import io
 import symtable
+import warnings
 from collections.abc import Iterator, Sequence
+from functools import lru_cache
+from typing import Any
 
 MUTATING_METHODS = {"add", "append", "extend", "insert", "setdefault", "sort", "update"}
 
@@ -54,6 +59,7 @@ def _changes(statement: ast.stmt) -> set[str]:
     return names
 
 
+@lru_cache(maxsize=256)
 def _statements(code: str) -> list[tuple[ast.stmt, str]]:
     return [(node, ast.get_source_segment(code, node) or "") for node in ast.parse(code).body]
 
@@ -86,8 +92,22 @@ def prerequisites(earlier: Sequence[str], later: Sequence[str], also: Sequence[s
     for statement, text in reversed(statements):
         bound = _binds(statement)
         # A generator's later numbers depend on every earlier draw from it.
-        if bound & needed or _changes(statement) & needed or _free(statement) & drawn:
+        if bound & needed or _changes(statement) & needed or (drawn and _free(statement) & drawn):
             kept.append(text)
             needed = (needed - bound) | _free(statement)
             drawn = needed & {"rng"}
     return "\n".join(reversed(kept))
+
+
+def run_quietly(code: str) -> dict[str, Any]:
+    """The names that some of a chapter's code defines."""
+    namespace: dict[str, Any] = {"__name__": "__main__"}
+    with contextlib.redirect_stdout(io.StringIO()), warnings.catch_warnings():
+        warnings.simplefilter("ignore")
+        exec(code, namespace)
+    return namespace
+
+
+def value_after(cells: Sequence[str], expression: str) -> Any:
+    """An expression's value once as much of the cells has run as it needs."""
+    return run_quietly(f"{prerequisites(cells, [expression])}\n__value = {expression}")["__value"]

@@ -2,6 +2,7 @@
 
 import json
 import os
+import re
 import sys
 from html import escape
 from pathlib import Path
@@ -15,6 +16,7 @@ from sphinx.util.docutils import SphinxDirective, SphinxRole
 from trialwise._book import wheel
 from trialwise._book.contents import address_of, has_code, pages, source_notebook
 from trialwise._book.downloads import WHEEL
+from trialwise._book.in_page_markup import add_tools
 from trialwise._book.outdated import follow_edits
 from trialwise._book.publication import UNKNOWN_SITE, Publication
 from trialwise._book.reference_links import links_after
@@ -104,15 +106,17 @@ def _offer_launchers(
         context["header_buttons"].insert(0, group | {"buttons": buttons, "label": "launch-buttons"})
 
 
-def _drop_thebe(
+def _drop_unused(
     _app: Sphinx, _page: str, _template: str, context: dict[str, Any], _tree: object
 ) -> None:
-    # Unused, and declared twice by the theme, which is an error on every page.
-    context["script_files"][:] = [
-        script
-        for script in context["script_files"]
-        if "thebe" not in f"{script.filename}{script.attributes.get('body', '')}".lower()
-    ]
+    # The theme declares Thebe twice, which is an error on every page.
+    unused = "thebe" if "sd-" in context.get("body", "") else "thebe|sphinx-design|design-tabs"
+    for kind in ("script_files", "css_files"):
+        context[kind][:] = [
+            file
+            for file in context[kind]
+            if not re.search(unused, f"{file.filename}{file.attributes.get('body', '')}".lower())
+        ]
 
 
 def _list_references(
@@ -139,8 +143,9 @@ def setup(app: Sphinx) -> dict[str, bool]:
     FunctionDocumenter.member_order = ClassDocumenter.member_order - 1  # Functions come first.
     app.connect("autodoc-process-signature", _hide_constructor)
     follow_edits(app)
+    add_tools(app)
     app.connect("html-page-context", _offer_notebook, priority=400)
     app.connect("html-page-context", _list_references)
     app.connect("html-page-context", _offer_launchers, priority=800)
-    app.connect("html-page-context", _drop_thebe, priority=900)
+    app.connect("html-page-context", _drop_unused, priority=900)
     return {"parallel_read_safe": False, "parallel_write_safe": True}

@@ -24,11 +24,13 @@ def notebook_requirements() -> list[str]:
     return [one for one in required if "extra ==" not in one and not PUBLISHING.match(one)]
 
 
+def installed_name(file: Path) -> str:
+    installed = file if file.is_relative_to(PACKAGE) else BUNDLE / file.relative_to(ROOT)
+    return installed.relative_to(PACKAGE.parent).as_posix()
+
+
 def _contents() -> dict[str, bytes]:
-    contents = {}
-    for file in source_files():
-        installed = file if file.is_relative_to(PACKAGE) else BUNDLE / file.relative_to(ROOT)
-        contents[installed.relative_to(PACKAGE.parent).as_posix()] = file.read_bytes()
+    contents = {installed_name(file): file.read_bytes() for file in source_files()}
     for record in metadata.files("trialwise") or ():
         is_ours = record.name in ("METADATA", "entry_points.txt") or "licenses" in record.parts
         if record.parts[0] == INFO and is_ours:

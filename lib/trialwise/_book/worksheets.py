@@ -1,6 +1,5 @@
 """Worksheets: each chapter's exercises as a notebook for students, and one for their teacher."""
 
-import re
 from collections.abc import Iterator
 from functools import partial
 from pathlib import Path
@@ -9,7 +8,7 @@ from typing import Any
 from trialwise._book.cells import code_cell, finished, markdown_cell
 from trialwise._book.contents import chapter_number, notebook_pages, title_of
 from trialwise._book.copies import check_folder, write_copies
-from trialwise._book.exercises import Exercise, checks, exercises_in, exercises_of
+from trialwise._book.exercises import Exercise, exercises_in, exercises_of, needs_of
 from trialwise._book.notebooks import (
     IMPORT_CHECK,
     check_cells,
@@ -19,19 +18,11 @@ from trialwise._book.notebooks import (
 )
 from trialwise._book.prose import as_text, plain_markdown
 from trialwise._book.runs import executed, run_pages
-from trialwise._book.slicing import prerequisites
 
 
 def _setup(exercises: tuple[Exercise, ...]) -> str:
     imports, *chapter = exercises[0].code_before
-    mentioned = [name for item in exercises for name in re.findall(r"`(\w+)`", item.question)]
-    solutions = [
-        code
-        for item in exercises
-        for code in (*item.code, checks().get(item.label, {}).get("answer", ""))
-    ]
-    needed = prerequisites(chapter, solutions, mentioned)
-    return f"{IMPORT_CHECK}\n{imports}\n\n{needed}".strip()
+    return f"{IMPORT_CHECK}\n{imports}\n\n{needs_of(exercises, chapter)}".strip()
 
 
 def _cells(page: Path, number: str, exercise: Exercise, teacher: bool) -> Iterator[Any]:

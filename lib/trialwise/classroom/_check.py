@@ -2,12 +2,14 @@
 
 import math
 import reprlib
-from functools import cache
+from collections.abc import Callable, Mapping
+from functools import cache, partial
 from numbers import Integral
 from typing import Any
 
 import pandas as pd
 
+from trialwise._book.slicing import value_after
 from trialwise._errors import InputError
 from trialwise.classroom._answers import is_number, not_a_number, unwrapped
 
@@ -23,14 +25,12 @@ def _checks() -> dict[str, dict[str, Any]]:
 
 
 @cache
-def _solution(label: str) -> tuple[float, float]:
-    """The answer, computed by running the solution, and how far off a student's may be."""
+def _solution(label: str) -> Any:
+    """The answer, computed by running the solution."""
     from trialwise._book.exercises import all_exercises
 
-    entry = _checks()[label]
-    value = all_exercises()[label].value_of(entry["answer"])
-    usual = 0 if isinstance(value, Integral) else RELATIVE_TOLERANCE * abs(value)
-    return float(value), entry.get("within", usual) + 1e-9
+    exercise = all_exercises()[label]
+    return value_after([*exercise.code_before, *exercise.code], _checks()[label]["answer"])
 
 
 def verdict(label: str, answer: object) -> str:
@@ -40,9 +40,14 @@ def verdict(label: str, answer: object) -> str:
         raise InputError(
             f"There is no check called {reprlib.repr(label)}. Use the label in the worksheet."
         )
+    return judge(answer, _checks()[label], partial(_solution, label))
+
+
+def judge(answer: object, entry: Mapping[str, Any], solve: Callable[[], Any]) -> str:
+    """The verdict under an `entry` of checks.yml. `solve` is called only if it is needed."""
     if answer is None or answer is ...:
         blank = "None" if answer is None else "the dots"
-        return f"Put your number in place of {blank}, and run this cell again."
+        return f"Put your number in place of {blank}, and run this again."
     single: Any = unwrapped(answer)
     if not is_number(single) and single is not pd.NA:
         return not_a_number(single)
@@ -52,7 +57,9 @@ def verdict(label: str, answer: object) -> str:
         given = math.nan
     if not math.isfinite(given):
         return "That is missing or infinite, and the answer is an ordinary number. Look for a slip."
-    right, tolerance = _solution(label)
+    solved = solve()
+    usual = 0 if isinstance(solved, Integral) else RELATIVE_TOLERANCE * abs(solved)
+    right, tolerance = float(solved), entry.get("within", usual) + 1e-9
     if math.isclose(given, right, abs_tol=tolerance):
         return "Correct."
     if tolerance > 1e-9 and abs(given - right) <= 0.06 * abs(right):
@@ -64,7 +71,7 @@ def verdict(label: str, answer: object) -> str:
     for advice, mended in slips.items():
         if right != 0 and any(abs(value - right) <= tolerance for value in mended):
             return f"Not yet. {advice}"
-    return f"Not yet. {_checks()[label]['hint']}"
+    return f"Not yet. {entry['hint']}"
 
 
 def check(exercise: str, answer: object) -> None:

@@ -21,6 +21,7 @@ TAIL = 1e-10  # Left off each end of each arm's counts.
 SPREAD_TAIL = 5e-9  # Left off each end of S.
 SKIPPED = 2e-8  # The most that unlikely pairs in the band may hold in all.
 LANES = 256  # Frequencies handled together.
+Complex = tuple[float, float]  # Real and imaginary, since the browser's kernels have no `complex`.
 
 
 class Band(NamedTuple):
@@ -88,7 +89,10 @@ def find_band(n: Integers, risk: Floats, critical: float, quadrature: Floats) ->
     exponent, weight = [0], [0.0]
     settled, worse, leads = np.zeros(new), np.zeros(new), np.zeros(new)
     row, start, allowance = 0, length[0], SKIPPED
-    for count in range((first + length)[1:].max() - 1, first[1:].min() - 1, -1):
+    highest = 0
+    for arm in range(1, len(n)):
+        highest = max(highest, first[arm] + length[arm] - 1)
+    for count in range(highest, first[1:].min() - 1, -1):
         here = rows[min(row, len(rows) - 1)]
         possible = False
         for arm in range(new):
@@ -132,18 +136,24 @@ def find_band(n: Integers, risk: Floats, critical: float, quadrature: Floats) ->
 
 
 @kernel
-def _turn(steps: int, period: int) -> complex:
+def _turn(steps: int, period: int) -> Complex:
     angle = 2 * math.pi * (steps % period) / period
-    return complex(math.cos(angle), math.sin(angle))
+    return math.cos(angle), math.sin(angle)
+
+
+@kernel
+def _times(size: float, number: Complex) -> Complex:
+    return size * number[0], size * number[1]
 
 
 # A vector of complex numbers is held as two rows, real and imaginary, which vectorises well.
 @summing_kernel
-def _add_scaled(out: Floats, factor: complex, vector: Floats) -> None:
+def _add_scaled(out: Floats, factor: Complex, vector: Floats) -> None:
+    across, up = factor
     for lane in range(out.shape[1]):
         real, imaginary = vector[0, lane], vector[1, lane]
-        out[0, lane] += factor.real * real - factor.imag * imaginary
-        out[1, lane] += factor.real * imaginary + factor.imag * real
+        out[0, lane] += across * real - up * imaginary
+        out[1, lane] += across * imaginary + up * real
 
 
 @summing_kernel
@@ -162,21 +172,22 @@ def _real_product(left: Floats, right: Floats) -> float:
 
 
 @summing_kernel
-def _combine(out: Floats, base: Floats, factor: complex, vector: Floats) -> None:
+def _combine(out: Floats, base: Floats, factor: Complex, vector: Floats) -> None:
+    across, up = factor
     for lane in range(out.shape[1]):
         real, imaginary = vector[0, lane], vector[1, lane]
-        out[0, lane] = base[0, lane] + factor.real * real - factor.imag * imaginary
-        out[1, lane] = base[1, lane] + factor.real * imaginary + factor.imag * real
+        out[0, lane] = base[0, lane] + across * real - up * imaginary
+        out[1, lane] = base[1, lane] + across * imaginary + up * real
 
 
 @kernel
 def _powers(exponent: Integers, period: int, lanes: int) -> Floats:
     table = np.empty((len(exponent), 2, lanes))
     for term in range(len(exponent)):
-        step, value = _turn(exponent[term], period), 1 + 0j
+        (across, up), real, imaginary = _turn(exponent[term], period), 1.0, 0.0
         for lane in range(lanes):
-            table[term, 0, lane], table[term, 1, lane] = value.real, value.imag
-            value *= step
+            table[term, 0, lane], table[term, 1, lane] = real, imaginary
+            real, imaginary = real * across - imaginary * up, real * up + imaginary * across
     return table
 
 
@@ -203,12 +214,12 @@ def fourier_terms(band: Band, quadrature: Floats, start: int, stop: int) -> Floa
             if band.first_term[row + 1] > own + 1:
                 ends.fill(0.0)
                 for term in range(own + 1, band.first_term[row + 1]):
-                    turned = band.weight[term] * _turn(band.exponent[term] * base, period)
+                    turned = _times(band.weight[term], _turn(band.exponent[term] * base, period))
                     _add_scaled(ends, turned, powers[term])
                 _multiply(before[0], ends, summing)
                 for node in range(quadrature.shape[1]):
                     for arm in range(new):
-                        tie = quadrature[0, node] * chance[arm] * phase
+                        tie = _times(quadrature[0, node] * chance[arm], phase)
                         _combine(factors[arm], worse[arm], tie, powers[own])
                     for arm in range(1, new):
                         _multiply(before[arm], before[arm - 1], factors[arm - 1])
@@ -218,5 +229,5 @@ def fourier_terms(band: Band, quadrature: Floats, start: int, stop: int) -> Floa
                         shares[arm] += quadrature[1, node] * chance[arm] * product
             for arm in range(new):
                 if chance[arm] > 0:
-                    _add_scaled(worse[arm], chance[arm] * phase, powers[own])
+                    _add_scaled(worse[arm], _times(chance[arm], phase), powers[own])
     return shares

@@ -81,7 +81,7 @@ def enumerated_shares(n: Integers, risk: Floats, critical: float) -> Floats:
 @kernel
 def simulated_totals(n: Integers, risk: Floats, critical: float, trials: Integers) -> Floats:
     """Sums over the trials (one a row) of each arm's share, and lastly of the squared loss."""
-    hurdles, loss = _hurdles(n, critical), risk - risk.min()
+    hurdles, lowest = _hurdles(n, critical), risk.min()
     totals, shares = np.zeros(len(n) + 1), np.empty(len(n))
     for events in trials:
         shares.fill(0.0)
@@ -89,7 +89,7 @@ def simulated_totals(n: Integers, risk: Floats, critical: float, trials: Integer
         lost = 0.0
         for arm in range(len(n)):
             totals[arm] += shares[arm]
-            lost += shares[arm] * loss[arm]
+            lost += shares[arm] * (risk[arm] - lowest)
         totals[-1] += lost * lost
     return totals
 
@@ -115,7 +115,9 @@ def rough_shares(n: Integers, risk: Floats, critical: float, quadrature: Floats)
     """Shares if, in each comparison, the remaining arms added just their average variance."""
     first, length, chance = windows(n, risk, 1e-6)
     beyond, hurdles = at_least(chance), _hurdles(n, critical)
-    average = (n - 1) * risk * (1 - risk)
+    average = np.empty(len(n))
+    for arm in range(len(n)):
+        average[arm] = (n[arm] - 1) * risk[arm] * (1 - risk[arm])
     # Each arm is significant below a cut, which rises with the control count.
     cut, shares = np.zeros(len(n), np.int64), np.zeros(len(n))
     worse = np.empty((len(n), chance.shape[1], len(n)))

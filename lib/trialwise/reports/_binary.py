@@ -100,18 +100,24 @@ def _decide(
     sizes = counts["patients"]
     choice = regret.choose(sizes, counts["events"], rule, names=counts.index, event_is=event_is)
     worst = regret.max_regret(sizes, rule)
+    add_decision(table, name, choice, worst)
+    return choice.to_frame()[["prescribed"]].assign(max_regret=worst.regret), choice.notes
+
+
+def regret_in_points(worst: regret.MaxRegret) -> float:
+    """Rounded up, since it is quoted as a limit."""
+    return math.ceil(1e4 * worst.regret) / 100
+
+
+def add_decision(table: Table, name: str, choice: regret.Choice, worst: regret.MaxRegret) -> None:
     limit = "by a search" if worst.upper_bound is None else "proved"
     if worst.mcse is not None:
         limit += f"; simulated, with error {100 * worst.mcse:.3f}"
     shares = ["" if not s else "prescribed" if s == 1 else f"{s:.0%}" for s in choice.prescribed]
     table.rows += [
         (f"Choosing by {name}", shares),
-        (
-            " that rule's maximum regret",
-            f"{math.ceil(1e4 * worst.regret) / 100:.2f} points ({limit})",
-        ),
+        (" that rule's maximum regret", f"{regret_in_points(worst):.2f} points ({limit})"),
     ]
-    return choice.to_frame()[["prescribed"]].assign(max_regret=worst.regret), choice.notes
 
 
 def _analyse(data: pd.DataFrame, given: SimpleNamespace) -> Analysis:

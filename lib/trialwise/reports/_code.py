@@ -29,7 +29,7 @@ def literal(value: Any) -> Any:
     return str(value)
 
 
-def _call(start: str, first: str, arguments: Mapping[str, Any]) -> str:
+def call_text(start: str, first: str, arguments: Mapping[str, Any]) -> str:
     parts = [first, *(f"{name}={value!r}" for name, value in arguments.items())]
     if len(whole := f"{start}({', '.join(parts)})") <= LINE:
         return whole
@@ -45,7 +45,7 @@ def _reading(data: pd.DataFrame) -> list[str]:
     source = origin(data)
     if not source.name:
         return [f"# data is the table of {len(data):,} rows that was analysed."]
-    call = _call("data = read_table", repr(source.name), source.options)
+    call = call_text("data = read_table", repr(source.name), source.options)
     if not source.digest:
         return [call, f"# Repeat here any changes to the table. It then has {len(data):,} rows."]
     if source.digest == digest(data):
@@ -67,5 +67,5 @@ def code_of(report: Callable[..., Any], data: pd.DataFrame, given: Mapping[str, 
             "# The report was given its own generator, so simulated figures will differ."
         )
     names = "read_table, reports" if origin(data).name else "reports"
-    call = _call(f"report = reports.{report.__name__}", "data", arguments)
+    call = call_text(f"report = reports.{report.__name__}", "data", arguments)
     return "\n".join([f"from trialwise import {names}", "", *reading, call])

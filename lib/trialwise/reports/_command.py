@@ -17,7 +17,7 @@ from trialwise._errors import InputError, TrialWarning
 from trialwise._report_options import ANALYSIS, READING, flag
 from trialwise._results import and_more
 from trialwise.reports._page import printable
-from trialwise.reports._questions import KINDS, NUMBER, ONE, Interview, Question
+from trialwise.reports._questions import KIND, KINDS, NUMBER, ONE, Interview, Question
 from trialwise.reports._suggestions import suggested_kind
 from trialwise.tables import read_table
 
@@ -95,7 +95,7 @@ def _kind(data: pd.DataFrame, given: Mapping[str, Any], asking: bool) -> str:
     if kind := next(implied, None) or suggested_kind(data):
         return kind
     options = tuple((f"{kind} ({text.lower()})", kind) for kind, text in KINDS.items())
-    question = Question("kind", "Kind of outcome", ONE, options)
+    question = replace(KIND, options=options)
     if not asking:
         raise _lacking([question])
     return str(_ask(question))

@@ -6,9 +6,8 @@ from typing import Any
 import ipywidgets
 import pandas as pd
 
-from trialwise._errors import InputError
 from trialwise._widgets import description
-from trialwise.reports._questions import NUMBER, ONE, ORDER, SEVERAL, Interview, Question
+from trialwise.reports._questions import FILE, NUMBER, ONE, ORDER, SEVERAL, Interview, Question
 
 
 def field(kind: Any, label: str, **options: Any) -> Any:
@@ -20,33 +19,24 @@ def field(kind: Any, label: str, **options: Any) -> Any:
     )
 
 
-def _widget(question: Question) -> Any:
-    values, label = [value for _, value in question.options], question.label
+def widget_for(question: Question, **typing: Any) -> Any:
+    """`typing` is for a widget that is typed into."""
+    label, first = question.label, question.at_first
     if question.style == ONE:
         options = [("", None)] * question.optional + [*question.options]
-        value = question.suggested if question.suggested in values else None
-        return field(ipywidgets.Dropdown, label, options=options, value=value)
+        return field(ipywidgets.Dropdown, label, options=options, value=first)
     if question.style == SEVERAL:
-        chosen = [value for value in values if value in (question.suggested or [])]
         options = [("(none)", None)] * question.optional + [*question.options]
         rows = max(2, min(5, len(options)))
-        return field(ipywidgets.SelectMultiple, label, options=options, value=chosen, rows=rows)
+        return field(ipywidgets.SelectMultiple, label, options=options, value=first, rows=rows)
     if question.style == ORDER:
         found = ", ".join(text for text, _ in question.options)
         hint = f"One on each line. The file has: {found}"
         return field(ipywidgets.Textarea, label, rows=6, placeholder=hint)
-    return field(ipywidgets.FloatText if question.style == NUMBER else ipywidgets.Text, label)
-
-
-def _answer(question: Question, widget: Any) -> Any:
-    if question.style == ONE:
-        return widget.value
-    if question.style == ORDER:
-        return [line.strip() for line in widget.value.splitlines() if line.strip()] or None
-    if question.style == SEVERAL:
-        chosen = [value for value in widget.value if value is not None]
-        return chosen or ([] if question.name == "competing_values" else None)
-    return widget.value or None
+    if question.style == NUMBER:
+        return field(ipywidgets.FloatText, label, **typing)
+    hint = "The file's path" if question.style == FILE else question.hint
+    return field(ipywidgets.Text, label, value=first or "", placeholder=hint, **typing)
 
 
 class Fields:
@@ -66,11 +56,11 @@ class Fields:
         def reply(question: Question) -> Any:
             widget = earlier.get(question.name)
             if widget is None or self.asked[question.name] != question:
-                widget = _widget(question)
+                widget = widget_for(question)
                 decides = question.style in (ONE, SEVERAL)
                 widget.observe(self.refresh if decides else lambda _: self.on_change(), "value")
             self.widgets[question.name], self.asked[question.name] = widget, question
-            return _answer(question, widget)
+            return question.answer_from(widget.value)
 
         self.on_change()
         self.interview = Interview(self.data, reply)
@@ -80,5 +70,5 @@ class Fields:
     def answers(self) -> dict[str, Any]:
         self.refresh()
         if self.unanswered:
-            raise InputError(f"Fill in “{self.unanswered[0].label}”.")
+            raise self.unanswered[0].unanswered()
         return self.interview.answers

@@ -116,9 +116,26 @@ def _unbroken(cell: str) -> str:
     return re.sub(r"\([^()<>]{1,24}\)|p (=|&lt;) [\d.]+", r"<span>\g<0></span>", cell)
 
 
-def _heading(text: str, level: int) -> str:
+def heading(text: str, level: int) -> str:
     # Not an h-tag, which would join the outline of the notebook or page around it.
     return f'<div class="tw-heading" role="heading" aria-level="{level}">{escape(text)}</div>'
+
+
+def said(text: str, look: str) -> str:
+    """A paragraph that looks like an ``"answer"``, a ``"caution"`` or ``"notes"``."""
+    return f'<p class="tw-{look}">{_own(text)}</p>'
+
+
+def listing(code: str) -> str:
+    return f"<pre><code>{escape(code)}</code></pre>"
+
+
+def styled(parts: Sequence[str]) -> str:
+    style = files("trialwise.reports").joinpath("report.css").read_text(encoding="utf-8")
+    return (
+        f'<div class="tw-report tex2jax_ignore mathjax_ignore"><style>{style}</style>'
+        f"{''.join(parts)}</div>"
+    )
 
 
 @dataclass(frozen=True)
@@ -133,28 +150,24 @@ class Page:
         return " ".join(n for n in dict.fromkeys(self.findings.notes) if n and n not in cautions)
 
     def html(self, title: str, cautions: Sequence[str]) -> str:
-        style = files("trialwise.reports").joinpath("report.css").read_text(encoding="utf-8")
         facts = "".join(
             f"<dt>{term}</dt><dd>{_own(text)}</dd>" for term, text in self.facts.items()
         )
         parts = [
-            _heading(title, 2),
-            _heading("What was read", 3),
+            heading(title, 2),
+            heading("What was read", 3),
             self.counts.html(),
             f"<dl>{facts}</dl>",
-            *(f'<p class="tw-caution">{_own(text)}</p>' for text in cautions),
-            _heading("The answer", 3),
-            f'<p class="tw-answer">{_own(self.findings.answer)}</p>',
+            *(said(text, "caution") for text in cautions),
+            heading("The answer", 3),
+            said(self.findings.answer, "answer"),
             self.findings.picture.html(),
             self.findings.table.html(),
-            f'<p class="tw-notes">{_own(self._notes(cautions))}</p>',
-            _heading("Methods", 3),
-            f"<p>{_own(self.methods)}</p><pre><code>{escape(self.code)}</code></pre>",
+            said(self._notes(cautions), "notes"),
+            heading("Methods", 3),
+            f"<p>{_own(self.methods)}</p>{listing(self.code)}",
         ]
-        return (
-            f'<div class="tw-report tex2jax_ignore mathjax_ignore"><style>{style}</style>'
-            f"{''.join(parts)}</div>"
-        )
+        return styled(parts)
 
     def text(self, title: str, cautions: Sequence[str]) -> str:
         def fill(text: str) -> str:

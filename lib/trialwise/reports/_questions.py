@@ -1,4 +1,4 @@
-"""What has to be asked about a table before its report. The form and the command both ask these."""
+"""What is asked about a table before its report, by the form, the page and the command."""
 
 import contextlib
 import warnings
@@ -37,7 +37,7 @@ COLUMNS = {
     "stratum": "Strata, if any",
 }
 MOST_OPTIONS = 100
-ONE, SEVERAL, NUMBER, TEXT, ORDER = "one", "several", "number", "text", "order"
+ONE, SEVERAL, NUMBER, TEXT, ORDER, FILE = "one", "several", "number", "text", "order", "file"
 Options = tuple[tuple[str, Any], ...]
 
 
@@ -54,9 +54,35 @@ class Question:
     essential: bool = True
     optional: bool = False
     about: Hashable = None  # The column whose values the options are.
+    hint: str = ""
+
+    @property
+    def at_first(self) -> Any:
+        """What a form shows before anything is entered."""
+        values = [value for _, value in self.options]
+        if self.style == SEVERAL:
+            return [value for value in values if value in (self.suggested or [])]
+        return None if self.style == ONE and self.suggested not in values else self.suggested
+
+    def answer_from(self, entered: Any) -> Any:
+        """The answer that a form's entry stands for, or None if it stands for none."""
+        if self.style == ONE:
+            return entered
+        if self.style == ORDER:
+            return [line.strip() for line in (entered or "").splitlines() if line.strip()] or None
+        if self.style == SEVERAL:
+            chosen = [value for value in entered if value is not None]
+            return chosen or ([] if self.name == "competing_values" else None)
+        return entered or None
+
+    def unanswered(self) -> InputError:
+        return InputError(f"Fill in “{self.label}”.")
 
 
-def _choice(name: str, label: str, options: Mapping[str, Any], **more: Any) -> Question:
+KIND = Question("kind", "Kind of outcome", ONE, tuple((text, kind) for kind, text in KINDS.items()))
+
+
+def choice(name: str, label: str, options: Mapping[str, Any], **more: Any) -> Question:
     return Question(name, label, ONE, tuple(options.items()), **{"essential": False} | more)
 
 
@@ -99,7 +125,7 @@ class Interview:
             cells = self.data[endpoint].astype(object).map(_redcap.without_arm)
             found = self._values("where", "", ONE, cells).options
             options = {text: {endpoint: value} for text, value in found}
-            yield _choice("where", f"Which {endpoint}", options, optional=bool(keys))
+            yield choice("where", f"Which {endpoint}", options, optional=bool(keys))
 
     def _arms(self) -> Iterator[Question]:
         yield self._column("arm")
@@ -134,7 +160,7 @@ class Interview:
                     suggested=[0] if cdisc else None,
                     essential=False,
                 )
-        yield _choice("event_is", "The event is", {"bad": "bad", "good": "good"})
+        yield choice("event_is", "The event is", {"bad": "bad", "good": "good"})
 
     def _dates(self, argument: str) -> Iterator[Question]:
         last = self._cells(argument)
@@ -146,7 +172,7 @@ class Interview:
             try:
                 _dates.order_shown([first, last])
             except InputError:
-                yield _choice("day_first", "01/02 means", {"1 February": True, "2 January": False})
+                yield choice("day_first", "01/02 means", {"1 February": True, "2 January": False})
 
     def _times(self) -> Iterator[Question]:
         yield self._column("time")
@@ -165,7 +191,7 @@ class Interview:
     def measured(self) -> Iterator[Question]:
         yield self._column("outcome")
         yield from self._dates("outcome")
-        yield _choice("better", "Better is", {"lower": "lower", "higher": "higher"}, essential=True)
+        yield choice("better", "Better is", {"lower": "lower", "higher": "higher"}, essential=True)
 
     def ordinal(self) -> Iterator[Question]:
         arms = self._cells("arm")
@@ -193,21 +219,21 @@ class Interview:
             yield self._values("competing_values", "Values that mean death", SEVERAL, cells, **more)
         yield self._horizon()
         options = {"refuse": "refuse", "censor at the last row": "censor"}
-        yield _choice("unclosed", "With no closing row", options, optional=True)
+        yield choice("unclosed", "With no closing row", options, optional=True)
 
     def practical(self) -> Iterator[Question]:
         yield self._column("pattern")
         yield self._column("treatment")
         yield from self.binary()
         options = {"keep the limit": "keep", "use Firth's penalty": "firth"}
-        yield _choice("separation", "If an arm has no events", options, optional=True)
+        yield choice("separation", "If an arm has no events", options, optional=True)
 
     def _missing(self) -> Iterator[Question]:
         names = [name for key in COLUMNS for name in _events.as_list(self.answers.get(key), key)]
         used = [name for name in self.data.columns if name in names]
         if self.data[used].isna().any(axis=None):
             options = {"stop and name them": "refuse", "leave out and count them": "omit"}
-            yield _choice("incomplete", "Patients with missing values", options)
+            yield choice("incomplete", "Patients with missing values", options)
 
     def _all(self, kind: str) -> Iterator[Question]:
         if kind != "recurrent":

@@ -11,11 +11,11 @@ from trialwise._report_options import KINDS
 from trialwise.reports._report import write_new
 from trialwise.tables import read_table
 
-MESSY = ("export", "adtte")
+MESSY = {"export": "An untidy export", "adtte": "A CDISC time-to-event file"}
 
 
 def template_path(kind: str) -> Path:
-    _checks.one_of(kind, "kind", KINDS + MESSY)
+    _checks.one_of(kind, "kind", (*KINDS, *MESSY))
     return ROOT / "data" / "templates" / f"synthetic-{kind}.csv"
 
 

@@ -14,6 +14,7 @@ from trialwise._results import counted
 MOST_PATIENTS = 10_000_000
 MOST_POINTS = 50_000
 SIDEWAYS_SLIP = 0.005  # As a share of the time axis.
+STEPS_ALONG_LINES = 1000
 MOST_SLIPS = 2  # More rises than this are noise in every point.
 
 
@@ -24,8 +25,16 @@ def _numbers(values: object, name: str) -> Floats:
     return np.array([_checks.number(v, f"{name} (point {at})") for at, v in enumerate(items, 1)])
 
 
+def _along_lines(time: Floats, height: Floats) -> tuple[Floats, Floats]:
+    """Many small steps that follow straight lines from (0, 1) through the points."""
+    # Sorting the heights levels noise without bias, and mends a step's corners if they cross.
+    time, height = np.append(0, time), np.append(1, np.sort(height)[::-1])
+    fine = np.union1d(np.linspace(0, time[-1], STEPS_ALONG_LINES), time)
+    return fine, np.minimum.accumulate(np.interp(fine, time, height))
+
+
 def tidy_points(
-    times: object, survival: object, tolerance: float
+    times: object, survival: object, tolerance: float, join: str
 ) -> tuple[Floats, Floats, list[str]]:
     """A curve that never rises, with one height at each time, and what was done to get it."""
     time, height = _numbers(times, "times"), _numbers(survival, "survival")
@@ -76,6 +85,8 @@ def tidy_points(
         repairs.append(
             doubt(f"Levelled {counted(rises, 'rise')} in the curve, of at most {rise.max():.1%}.")
         )
+    if join == "lines":
+        return *_along_lines(time, height), repairs
     foot = np.append(np.diff(time) > 0, True)
     if not foot.all():
         repairs.append("Where a time was repeated, the lowest point was kept.")

@@ -68,13 +68,15 @@ class Reconstruction(Result):
 
         return plot_fit(self.fit, self.data["time"].max(), ax)
 
-    def _sentence(self) -> str:
-        found = (
+    def _fit_in_words(self) -> str:
+        return (
             f"Reconstructed {counted(len(self.data), 'patient')} with "
             f"{counted(self.data['event'].sum(), 'event')}. Their curve is within "
             f"{points(self.largest_gap)} of every tidied point."
         )
-        return " ".join([found, *self.repairs, *self.notes])
+
+    def _sentence(self) -> str:
+        return " ".join([self._fit_in_words(), *self.repairs, *self.notes])
 
 
 class Attempt(NamedTuple):
@@ -143,6 +145,7 @@ def reconstruct(
     at_risk: Mapping[float, int] | pd.Series | None = None,
     events: int | None = None,
     tolerance: float = 0.05,
+    join: str = "steps",
 ) -> Reconstruction:
     r"""Rebuild one arm's patients from points on its Kaplan–Meier curve, by Guyot's method.
 
@@ -159,6 +162,10 @@ def reconstruct(
         The total of events, if it was reported.
     tolerance
         The largest error in height to repair, as a proportion. A larger one is refused.
+    join
+        ``"steps"`` takes the curve as level between points. ``"lines"`` takes it to fall in a
+        straight line, which suits a curve with too many steps to mark. Mark both corners of any
+        large step.
 
     Returns
     -------
@@ -202,9 +209,10 @@ def reconstruct(
     [1.0, 1.0, 2.0, 3.0]
     """
     tolerance = _checks.probability(tolerance, "tolerance", ends=False)
+    _checks.one_of(join, "join", ("steps", "lines"))
     given = risk_table(at_risk, n)
     total = None if events is None else _checks.whole_number(events, "events", 0, given[0])
-    time, height, repairs = tidy_points(times, survival, tolerance)
+    time, height, repairs = tidy_points(times, survival, tolerance, join)
 
     if 0 < max(given) < 0.15 * time[-1]:
         raise InputError(
@@ -222,7 +230,7 @@ def reconstruct(
     best = _best_attempt(time, height, given, total, tolerance)
     data, curve, largest_gap = best.data, best.curve, float(best.gap.max())
     deaths = int(data["event"].sum())
-    if not np.isin(best.fit["time"], time).all():
+    if join == "steps" and not np.isin(best.fit["time"], time).all():
         repairs.append("Points just short of a time in the risk table were moved onto it.")
 
     if largest_gap > tolerance:

@@ -1,0 +1,105 @@
+// From a reader's file to its report. Python decides what is asked.
+
+import { button, bytesOf, fileChooser, fromPython, hint, labelled, make, problem, row, saveButton } from "./dom.js";
+import { makeField, valuesOf } from "./fields.js";
+import { FOLDER, Runner } from "./python.js";
+
+const PASTED = "pasted-cells.txt";
+
+export default function trial({ reading, examples, largest, limits, tooMuch }) {
+  const runner = new Runner(), options = reading.map(makeField);
+  const labels = options.find((one) => one.file);
+  const [seen, questions] = [make("div", { className: "tw-preview" }), make("div", { className: "tw-grid" })];
+  const result = make("div", { className: "tw-result", tabIndex: -1 });
+  const form = make("form", { hidden: true }, questions, row(make("button", { className: "tw-main" }, "Analyse")));
+  let file, kind, suggested, fields = new Map();
+
+  // Fields stay where they are if they can, since moving one would take the keyboard from it.
+  function show(reply) {
+    kind ??= makeField(reply.kind);
+    const kept = (field) => JSON.stringify(fields.get(field.name)?.field) === JSON.stringify(field);
+    fields = new Map(reply.fields.map((field) => [field.name, kept(field) ? fields.get(field.name) : makeField(field)]));
+    const wanted = [kind, ...fields.values()].map((one) => one.element);
+    [...questions.children].filter((child) => !wanted.includes(child)).forEach((child) => child.remove());
+    wanted.forEach((element, at) => questions.children[at] === element || questions.insertBefore(element, questions.children[at] ?? null));
+    if (form.hidden) seen.replaceChildren(fromPython(reply.preview));
+    form.hidden = false;
+  }
+
+  async function ask(analyse = false) {
+    const files = [file, labels.file()].filter(Boolean);
+    const large = files.find((one) => one.size > largest);
+    result.replaceChildren();
+    runner.forget();
+    if (large) return seen.replaceChildren(problem(`${large.name} is ${(large.size / 2 ** 20).toFixed(1)} MB. ${tooMuch}`));
+    const request = {
+      tool: "trial",
+      analyse,
+      files: files.map((one) => [one.name, one.size]),
+      reading: valuesOf(options),
+      kind: kind ? kind.get() : suggested,
+      entered: Object.fromEntries([...fields].map(([name, one]) => [name, { field: one.field, value: one.get() }])),
+    };
+    const reply = await runner.ask(request, new Blob(files));
+    if (!reply) return;
+    if (reply.fields) show(reply);
+    if (reply.problem) (form.hidden ? seen : result).replaceChildren(problem(reply.problem));
+    if (reply.html) {
+      const saves = reply.downloads.map(([name, contents, text]) => saveButton(text, name, bytesOf(contents)));
+      if (file.name === PASTED) saves.push(saveButton("Download the cells", PASTED, file));
+      result.replaceChildren(row(...saves), fromPython(reply.html));
+    }
+    if (analyse) result.focus();
+  }
+
+  function read() {
+    if (!file) return;
+    form.hidden = true;
+    seen.replaceChildren();
+    return ask();
+  }
+
+  // No answer or reading option carries over to another file.
+  async function take(chosen, itsKind = "") {
+    // A copy, because a file that is then edited can no longer be read.
+    const copy = chosen.size > largest ? chosen : await chosen.arrayBuffer().then((bytes) => new File([bytes], chosen.name), () => null);
+    if (!copy) return seen.replaceChildren(problem(`${chosen.name} cannot be opened. Choose one file, and not a folder.`));
+    [file, suggested, kind, fields] = [copy, itsKind, undefined, new Map()];
+    options.forEach((one) => one.set(one.field.first));
+    return read();
+  }
+
+  form.onsubmit = (event) => { event.preventDefault(); ask(true); };
+  form.oninput = ({ target }) => {
+    if (target.name === "kind") fields = new Map();
+    if (target.matches("select, [type=checkbox]")) return ask();
+    if (!result.childElementCount && !runner.running) return;
+    runner.running ? ask() : result.replaceChildren();  // A report must not outlive its answers.
+  };
+
+  const cells = make("textarea", { rows: 5, spellcheck: false, autocomplete: "off" });
+  const example = make("select", {}, ...examples.map(([, text]) => make("option", {}, text)));
+  const original = make("a", { download: "" }, "Download it");
+  (example.onchange = () => { original.href = new URL(`examples/${examples[example.selectedIndex][0]}`, FOLDER); })();
+
+  async function tryExample() {
+    const [name, , itsKind] = examples[example.selectedIndex];
+    const reply = await fetch(original.href).catch(() => undefined);
+    if (!reply?.ok) return seen.replaceChildren(problem("The example could not be fetched. Check your connection."));
+    take(new File([await reply.blob()], name), itsKind);
+  }
+
+  const fold = (title, ...parts) => make("details", {}, make("summary", {}, title), ...parts);
+  return [
+    fileChooser("Choose a CSV or Excel file", "", take),
+    hint(limits),
+    fold("Or paste cells", labelled("Cells from a spreadsheet, with their headings", cells),
+      row(button("Use these cells", () => take(new File([cells.value], PASTED))))),
+    fold("Or try an example", labelled("Synthetic example", example), row(button("Use this example", tryExample), original)),
+    fold("Reading options", make("div", { className: "tw-grid", onchange: read }, ...options.map((one) => one.element))),
+    seen,
+    form,
+    runner.element,
+    result,
+  ];
+}

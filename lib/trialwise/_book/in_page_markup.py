@@ -1,0 +1,88 @@
+"""Where the tools and the exercises' editors go in a page. Scripts fill these places."""
+
+import json
+from html import escape
+
+from docutils import nodes
+from sphinx.application import Sphinx
+from sphinx.util.docutils import SphinxDirective
+
+from trialwise._book.exercises import checks
+from trialwise._book.in_page import FOLDER
+
+SCRIPTS = "_static/in-page"
+# A browser that cannot run the scripts is left with these.
+UNSUPPORTED = (
+    "This browser cannot run the book's Python. It needs JavaScript, a current Chrome, Edge or "
+    "Firefox, and a site opened by its web address and not from a file. The notebooks do the same "
+    "work in Jupyter."
+)
+UNSUPPORTED_BRIEFLY = "This browser cannot run the book's Python. Use a current one, or Jupyter."
+# So little that a chapter is no heavier. The rest comes when an editor is opened, or has work in it.
+OPENER = (
+    'for(const d of document.querySelectorAll("details.tw-work")){{d.ontoggle=()=>'
+    'import("{top}{scripts}/exercise.js").then(m=>m.open(d));try{{d.open||='
+    "`trialwise.exercise.${{d.dataset.label}}`in localStorage}}catch{{}}}}"
+)
+
+
+def _top(page: str) -> str:
+    return "../" * page.count("/")
+
+
+def _html(text: str) -> nodes.raw:
+    return nodes.raw("", text, format="html")
+
+
+class InPage(SphinxDirective):
+    """One of the tools, by its name in `trialwise._browser.tools`."""
+
+    required_arguments = 1
+
+    def run(self) -> list[nodes.Node]:
+        from trialwise._browser.tools import definition
+
+        about = escape(json.dumps(definition(self.arguments[0])))
+        return [
+            _html(
+                f'<div class="tw-tool tex2jax_ignore mathjax_ignore" data-definition="{about}">'
+                f"<p>{UNSUPPORTED}</p></div>"
+                f'<script type="module" src="{_top(self.env.docname)}{SCRIPTS}/tool.js"></script>'
+            )
+        ]
+
+
+class InPageFacts(SphinxDirective):
+    """The browser's limits, and the way to its Python's licences."""
+
+    def run(self) -> list[nodes.Node]:
+        from trialwise._browser.trial import LIMITS
+
+        licences = f"{_top(self.env.docname)}{FOLDER}/licences/index.html"
+        return [
+            _html(
+                f"<p>{LIMITS} The Python in the page is free software by many authors, and "
+                f'<a href="{licences}">its licences</a> come with it.</p>'
+            )
+        ]
+
+
+def _add_editors(app: Sphinx, tree: nodes.document) -> None:
+    boxes = [n for n in tree.findall(nodes.Element) if "exercise" in n["classes"] and "label" in n]
+    for box in boxes:
+        if reason := checks()[box["label"]].get("jupyter"):
+            box += _html(f'<p class="tw-work"><b>This one needs Jupyter:</b> {escape(reason)}</p>')
+        else:
+            box += _html(
+                f'<details class="tw-work" data-label="{box["label"]}"><summary>Work it here'
+                f"</summary><p>{UNSUPPORTED_BRIEFLY}</p></details>"
+            )
+    if boxes:
+        script = OPENER.format(top=_top(app.env.docname), scripts=SCRIPTS)
+        boxes[-1] += _html(f'<script type="module">{script}</script>')
+
+
+def add_tools(app: Sphinx) -> None:
+    app.add_directive("in-page", InPage)
+    app.add_directive("in-page-facts", InPageFacts)
+    app.connect("doctree-read", _add_editors)

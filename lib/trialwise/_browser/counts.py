@@ -1,0 +1,76 @@
+"""The calculator for a published trial's counts. Its questions' names are kept in links."""
+
+from collections.abc import Mapping
+from typing import Any
+
+from trialwise import datasets, regret
+from trialwise._browser.fields import COUNT, Group, arm_names
+from trialwise._browser.results import result
+from trialwise._errors import InputError
+from trialwise._results import listed
+from trialwise.reports._binary import RULES, add_decision, regret_in_points
+from trialwise.reports._page import Table
+from trialwise.reports._questions import TEXT, Question, choice
+
+ARMS = ("Control arm", "New treatment", "A third arm", "A fourth arm", "A fifth arm")
+EVENT_IS = {"bad, such as death": "bad", "good, such as cure": "good"}
+
+
+def _arm(at: int, name: Any = None, patients: Any = None, events: Any = None) -> Group:
+    questions = [
+        Question(f"name{at}", "Name", TEXT, suggested=name, optional=True),
+        Question(f"events{at}", "Patients with the event", COUNT, suggested=events),
+        Question(f"n{at}", "Patients in all", COUNT, suggested=patients),
+    ]
+    return Group(ARMS[at], questions, folded=at > 1)
+
+
+GROUPS = [
+    Group("The outcome", [choice("event_is", "The event is", EVENT_IS, suggested="bad")]),
+    *(_arm(at, *row) for at, row in enumerate(datasets.load("cao").to_numpy(object).tolist())),
+    *map(_arm, range(2, len(ARMS))),
+]
+
+
+def _verdict(name: str, made: regret.Choice, worst: regret.MaxRegret) -> str:
+    chosen = [arm for arm, share in zip(made.names, made.prescribed, strict=True) if share]
+    verb = "prescribes" if len(chosen) == 1 else "splits patients equally between"
+    lost = "extra events" if made.event_is == "bad" else "fewer good outcomes"
+    limit = "At worst" if worst.upper_bound is not None else "In the worst case found"
+    return (
+        f"Choosing by {name} {verb} {listed(chosen)}. {limit}, after trials of this size, that "
+        f"rule can be expected to cost {10 * regret_in_points(worst):.1f} {lost} in every 1,000 "
+        "later patients."
+    )
+
+
+def calculate(answers: Mapping[str, Any]) -> dict[str, Any]:
+    arms = [at for at in range(len(ARMS)) if answers[f"n{at}"] is not None]
+    n, events = ([answers[f"{part}{at}"] for at in arms] for part in ("n", "events"))
+    names, event_is = arm_names(answers, arms), answers["event_is"]
+    for at, size, count in zip(arms, n, events, strict=True):
+        if size == 0:
+            raise InputError(f"“{ARMS[at]}” has no patients.")
+        if count > size:
+            raise InputError(f"“{ARMS[at]}” has {count:,} with the event, but {size:,} in all.")
+    shares = [f"{x:,} of {size:,} ({x / size:.1%})" for x, size in zip(events, n, strict=True)]
+    table, verdicts, cautions = Table(names, [("With the event", shares)]), [], list[str]()
+    for name, rule in RULES.items():
+        made = regret.choose(n, events, rule, names=names, event_is=event_is)
+        worst = regret.max_regret(n, rule)
+        add_decision(table, name, made, worst)
+        verdicts.append(_verdict(name, made, worst))
+        cautions += made.notes
+    notes = (
+        "The cost is the rule's maximum regret: its expected loss against always giving the best "
+        "treatment, at the least favourable true risks. It depends on the sizes of the arms and "
+        "not on the events. It is an average over repeats of the trial, and this one choice could "
+        "cost more. Side effects and price are not counted."
+    )
+    code = (
+        f"from trialwise import regret\n\nn, events = {n}, {events}\nnames = {names!r}\n"
+        "for rule in (regret.EmpiricalSuccess(), regret.SignificanceTest()):\n"
+        f"    print(regret.choose(n, events, rule, names=names, event_is={event_is!r}))\n"
+        "    print(regret.max_regret(n, rule))"
+    )
+    return result(verdicts, cautions, [table.html()], notes, code)

@@ -1,0 +1,103 @@
+"""The calculator for a trial's size. Its questions' names are kept in links."""
+
+from collections.abc import Mapping
+from typing import Any
+
+from trialwise import regret
+from trialwise._browser.fields import Group, within
+from trialwise._browser.results import result
+from trialwise._errors import InputError
+from trialwise.reports._binary import RULES
+from trialwise.reports._code import call_text
+from trialwise.reports._estimates import if_possible
+from trialwise.reports._page import Table
+from trialwise.reports._questions import NUMBER, Question, choice
+
+ALLOCATIONS = {"equal": (1, 1), "double": (1, 2), "triple": (1, 3), "half": (2, 1)}
+EPSILON = Question(
+    "epsilon",
+    "Greatest acceptable loss, in percentage points",
+    NUMBER,
+    suggested=1,
+    hint="1 is one avoidable bad outcome in every 100 later patients.",
+)
+LOWEST = Question("lowest", "Lowest plausible risk, %", NUMBER, suggested=0)
+HIGHEST = Question("highest", "Highest plausible risk, %", NUMBER, suggested=100)
+IMBALANCE = Question(
+    "imbalance",
+    "Arms may miss their plan by, %",
+    NUMBER,
+    optional=True,
+    hint="Leave it empty if they will keep the ratio exactly.",
+)
+CONTROL = Question("control", "Risk on control, %", NUMBER, suggested=25)
+NEW = Question("new", "Risk on the new treatment, %", NUMBER, suggested=20)
+POWER = Question("power", "Power, %", NUMBER, suggested=80)
+RATIOS = {f"{a} to {b}": name for name, (a, b) in ALLOCATIONS.items()}
+GROUPS = [
+    Group("For near-optimality", [EPSILON, LOWEST, HIGHEST, IMBALANCE]),
+    Group("For power", [CONTROL, NEW, POWER]),
+    Group("For both", [choice("allocation", "Control to new", RATIOS, suggested="equal")]),
+]
+
+
+def _row(name: str, n: tuple[int, ...], worst: str) -> tuple[str, list[str]]:
+    return name, [*(f"{size:,}" for size in (*n, sum(n))), worst]
+
+
+def calculate(answers: Mapping[str, Any]) -> dict[str, Any]:
+    def share(question: Question, low: float = 0, high: float = 100) -> float:
+        return float(round((within(answers, question, low, high) or 0) / 100, 12))
+
+    epsilon, power = share(EPSILON, 0.05, 50), share(POWER, 5, 99.9)
+    risk, allocation = (share(CONTROL), share(NEW)), ALLOCATIONS[answers["allocation"]]
+    plan: dict[str, Any] = {
+        "allocation": allocation,
+        "risk_range": (share(LOWEST), share(HIGHEST)),
+        "imbalance": share(IMBALANCE, 0, 50),
+    }
+    if share(LOWEST) >= share(HIGHEST):
+        raise InputError(f"“{LOWEST.label}” must be below “{HIGHEST.label}”.")
+    if risk[0] == risk[1]:
+        raise InputError("The two risks are equal, so there is no difference to have power for.")
+
+    table = Table(["Control", "New", "In all", "Maximum regret"])
+    sentences, cautions, calls = [], list[str](), []
+    for name, rule in RULES.items():
+        size = if_possible(
+            f"The size under {name}",
+            cautions,
+            lambda rule=rule: regret.sample_size(epsilon, rule, **plan),  # type: ignore[misc]
+        )
+        if size is not None:
+            worst = f"{100 * size.regret:.3f} points"
+            table.rows.append(_row(f"Near-optimal, by {name}", size.n, worst))
+            sentences.append(f"{sum(size.n):,} if you will choose by {name}")
+            first = f"{epsilon}, regret.{type(rule).__name__}()"
+            calls.append(call_text("size = regret.sample_size", first, plan) + "\nprint(size.n)")
+    usual = regret.power_sample_size(risk, power, allocation=allocation)
+    table.rows.append(_row(f"For {100 * power:g}% power", usual, ""))
+    calls.append(f"print(regret.power_sample_size({risk}, {power}, allocation={allocation}))")
+
+    unit = "point" if epsilon == 0.01 else "points"
+    found = [
+        f"To be within {100 * epsilon:g} percentage {unit} of optimal, the patients needed in all "
+        f"are {', or '.join(sentences)}."
+    ] * bool(sentences) + [
+        f"A two-sided 5% test needs {sum(usual):,} for {100 * power:g}% power to tell a risk of "
+        f"{100 * risk[0]:g}% from {100 * risk[1]:g}%."
+    ]
+    exactly = (
+        "They allow for that much imbalance, or for one patient if that is more."
+        if plan["imbalance"]
+        else "They hold for arms in exactly this ratio, and slightly unequal arms can miss the target."
+    )
+    notes = (
+        "The near-optimal sizes are the smallest that meet the target at all the plausible risks, "
+        f"which apply to both arms. {exactly} They promise a good choice on average, and neither a "
+        "significant result nor a narrow interval. The size for power comes from the normal "
+        "approximation, which is rough when few events are expected. Add patients for any who will "
+        "be lost to follow-up."
+    )
+    code = "\n".join(["from trialwise import regret\n", *calls])
+    return result(found, cautions, [table.html()] * bool(table.rows), notes, code)

@@ -1,0 +1,117 @@
+"""The page that reports on a reader's file. Each request carries all that has been entered."""
+
+import base64
+import io
+import json
+from collections.abc import Mapping
+from functools import lru_cache
+from typing import Any
+
+import pandas as pd
+
+from trialwise import reports
+from trialwise._browser.fields import described, entry_of
+from trialwise._errors import InputError
+from trialwise.reports._questions import FILE, KIND, KINDS, Interview, Question
+from trialwise.reports._reading import READING, downloads, explained, preview, read
+from trialwise.reports._suggestions import suggested_kind
+from trialwise.reports._templates import MESSY, template_path
+from trialwise.tables import _content, _statistical
+from trialwise.tables._limits import MEGABYTE
+
+LARGEST_FILE = 10 * MEGABYTE
+MOST_ROWS = 100_000
+LIMITS = f"The browser takes a file of up to {LARGEST_FILE // MEGABYTE} MB and {MOST_ROWS:,} rows."
+ELSEWHERE = "use the form in chapter 12's notebook, in Jupyter"
+TOO_MUCH = f"{LIMITS} Remove what you do not need, or {ELSEWHERE}."
+
+
+def definition() -> dict[str, Any]:
+    examples = [(kind, text, kind) for kind, text in KINDS.items()]
+    examples += [(name, text, "survival") for name, text in MESSY.items()]
+    return {
+        "reading": [described(question) for question in READING],
+        "examples": [[template_path(name).name, text, kind] for name, text, kind in examples],
+        "largest": LARGEST_FILE,
+        "limits": LIMITS,
+        "tooMuch": TOO_MUCH,
+    }
+
+
+def _file(name: str, content: bytes) -> io.BytesIO:
+    unpacked, form = _content.opened(io.BytesIO(content))
+    if form in _statistical.READERS:
+        raise InputError(
+            f"The browser cannot read this {form}. Save it as CSV or Excel from the program that "
+            f"made it, or {ELSEWHERE}, which reads it as it is."
+        )
+    if len(unpacked) > LARGEST_FILE:
+        raise InputError(f"{name} unpacks to {len(unpacked) / MEGABYTE:.0f} MB. {TOO_MUCH}")
+    source = io.BytesIO(content)
+    source.name = name
+    return source
+
+
+@lru_cache(maxsize=1)
+def _table(content: bytes, request: str) -> pd.DataFrame:
+    """`content` is the files one after another: the trial's, and then any of labels."""
+    files, entered = json.loads(request)
+    (name, size), *second = files
+    answers = {
+        q.name: q.answer_from(entry_of(q, entered[q.name])) for q in READING if q.style != FILE
+    }
+    labels = _file(second[0][0], content[size:]) if second else None
+    data = read(_file(name, content[:size]), answers | {"labels": labels})
+    if len(data) > MOST_ROWS:
+        raise InputError(f"{name} has {len(data):,} rows. {TOO_MUCH}")
+    return data
+
+
+class _Answers:
+    """Keeps each entry for as long as its question stays the same, as the Jupyter form does."""
+
+    def __init__(self, entered: Mapping[str, Any]) -> None:
+        self.entered = entered
+        self.questions: list[Question] = []
+        self.mistakes: list[InputError] = []
+
+    def __call__(self, question: Question) -> Any:
+        self.questions.append(question)
+        field, earlier = described(question), self.entered.get(question.name)
+        text = earlier["value"] if earlier and earlier["field"] == field else field["first"]
+        try:
+            return question.answer_from(entry_of(question, text))
+        except InputError as mistake:
+            self.mistakes.append(mistake)  # The questions after it must still be shown.
+            return None
+
+
+def _report(data: pd.DataFrame, name: str, kind: str, answers: dict[str, Any]) -> dict[str, Any]:
+    report = getattr(reports, kind)(data, **answers)
+    files = [
+        (n, base64.b64encode(file).decode(), text) for n, file, text in downloads(report, name)
+    ]
+    return {"html": report._repr_html_(), "downloads": files}
+
+
+def answer(request: Mapping[str, Any], content: bytes) -> dict[str, Any]:
+    try:
+        data = _table(content, json.dumps([request["files"], request["reading"]]))
+    except InputError as problem:
+        return {"problem": explained(problem)}
+    name, kind = request["files"][0][0], request["kind"] or suggested_kind(data)
+    interview = Interview(data, asked := _Answers(request["entered"]))
+    unanswered = interview.hold(kind) if kind else [KIND]
+    reply = {
+        "preview": preview(data, name),
+        "kind": described(KIND) | {"first": kind or ""},
+        "fields": [described(question) for question in asked.questions],
+    }
+    if not request["analyse"]:
+        return reply
+    try:
+        if problems := [*asked.mistakes, *(question.unanswered() for question in unanswered)]:
+            raise problems[0]
+        return reply | _report(data, name, str(kind), interview.answers)
+    except InputError as problem:
+        return reply | {"problem": explained(problem, asked.questions)}
