@@ -61,7 +61,7 @@ class Strata:
                 _columns.of_each_patient(
                     own, patient, cells, "this patient is in two strata. Use the baseline value."
                 )
-            pairs, codes = np.unique(codes * len(labels) + own, return_inverse=True)
+            pairs, codes = np.unique(codes * np.int64(len(labels)) + own, return_inverse=True)
             if len(pairs) > MOST_STRATA:
                 raise InputError(
                     f"Column {name!r} makes {len(pairs):,} strata, and the limit is "

@@ -70,7 +70,7 @@ export default function calculator({ tool, groups }) {
     const reply = await runner.ask({ tool, entered: valuesOf(fields.values()) });
     if (!reply) return;
     result.replaceChildren(reply.problem ? problem(reply.problem) : fromPython(reply.html));
-    if (picture && reply.overlay) result.append(picture.withOverlay(reply.overlay));
+    if (picture && reply.overlay) (result.querySelector("[data-overlay]") ?? result).append(picture.withOverlay(reply.overlay));
     result.focus();
   }
 

@@ -25,7 +25,7 @@ export class Picture {
   constructor({ fields, runner, changed, fill }) {
     Object.assign(this, { fields, runner, changed, fill });
     this.targets = [...fields.values()].filter((one) => one.field.style === "places");
-    this.target = make("select", { onchange: () => this.prompt() },
+    this.target = make("select", { className: "tw-target", onchange: () => this.prompt() },
       ...this.targets.map(({ field }) => make("option", { value: field.name }, field.label)));
     this.svg = shape("svg", { tabindex: 0, role: "application", "aria-label": "The picture. Arrow keys move the cross, and Enter marks its place." });
     this.svg.onclick = (click) => {

@@ -104,6 +104,7 @@ export function wasi({ root, environment, console, memory }) {
     view().setUint8(out + 16, node.type);
     put64(out + 24, 1);
     put64(out + 32, node.size);
+    for (const time of [40, 48, 56]) put64(out + time, started);
   }
 
   function transfer(vectors, count, out, move) {
@@ -136,7 +137,7 @@ export function wasi({ root, environment, console, memory }) {
   }
 
   const now = (clock) => BigInt(Math.round(1e3 * (clock ? performance.now() : Date.now()))) * 1000n;
-  const nothing = () => {};
+  const started = now(0), nothing = () => {};
   const calls = {
     args_sizes_get(count, size) { put32(count, 0); put32(size, 0); },
     args_get: nothing,

@@ -7,7 +7,6 @@ from docutils import nodes
 from sphinx.application import Sphinx
 from sphinx.util.docutils import SphinxDirective
 
-from trialwise._book.exercises import checks
 from trialwise._book.in_page import FOLDER
 
 SCRIPTS = "_static/in-page"
@@ -18,7 +17,7 @@ UNSUPPORTED = (
     "work in Jupyter."
 )
 UNSUPPORTED_BRIEFLY = "This browser cannot run the book's Python. Use a current one, or Jupyter."
-# So little that a chapter is no heavier. The rest comes when an editor is opened, or has work in it.
+# All that a chapter carries. The rest comes when an editor is opened, or has work in it.
 OPENER = (
     'for(const d of document.querySelectorAll("details.tw-work")){{d.ontoggle=()=>'
     'import("{top}{scripts}/exercise.js").then(m=>m.open(d));try{{d.open||='
@@ -70,13 +69,10 @@ class InPageFacts(SphinxDirective):
 def _add_editors(app: Sphinx, tree: nodes.document) -> None:
     boxes = [n for n in tree.findall(nodes.Element) if "exercise" in n["classes"] and "label" in n]
     for box in boxes:
-        if reason := checks()[box["label"]].get("jupyter"):
-            box += _html(f'<p class="tw-work"><b>This one needs Jupyter:</b> {escape(reason)}</p>')
-        else:
-            box += _html(
-                f'<details class="tw-work" data-label="{box["label"]}"><summary>Work it here'
-                f"</summary><p>{UNSUPPORTED_BRIEFLY}</p></details>"
-            )
+        box += _html(
+            f'<details class="tw-work" data-label="{box["label"]}"><summary>Work it here'
+            f"</summary><p>{UNSUPPORTED_BRIEFLY}</p></details>"
+        )
     if boxes:
         script = OPENER.format(top=_top(app.env.docname), scripts=SCRIPTS)
         boxes[-1] += _html(f'<script type="module">{script}</script>')

@@ -25,7 +25,7 @@ ARTIFACTS = "wasi_python/artifacts/"
 MODULES = "usr/local/lib/python315.zip/"
 LEFT_OUT = re.compile(
     r"(bs4|beautifulsoup4|html5lib|joblib|mpmath|networkx|profiling|pydoc_data|pypdf|reportlab"
-    r"|scikit_learn|seaborn|sklearn|soupsieve|sympy|xlsxwriter)[/-]|lifelines/(datasets|tests)/"
+    r"|scikit_learn|seaborn|sklearn|soupsieve|sympy|xlsxwriter)[/-]|lifelines/datasets/(?!__init__)"
     r"|matplotlib/mpl-data/(fonts/(afm|pdfcorefonts)|images|sample_data)/"
 )
 Files = Iterable[tuple[str, bytes]]

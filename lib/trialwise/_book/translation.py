@@ -189,6 +189,8 @@ class Translation:
                 return f"({' && '.join(tests)})"
             case ast.IfExp(test, then, otherwise):
                 return "({} ? {} : {})".format(*map(self._value, (test, then, otherwise)))
+            case ast.Subscript(ast.Attribute(whole, "shape"), ast.Constant(int(axis))):
+                return f"{self._value(whole)}.{AXES[axis][0]}"
             case ast.Subscript(whole, ast.Slice(start, stop, None)):
                 ends = (self._value(end) if end else "undefined" for end in (start, stop))
                 return f"slice({self._value(whole)}, {', '.join(ends)})"

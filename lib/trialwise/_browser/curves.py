@@ -47,8 +47,8 @@ def _arm(at: int) -> Group:
     hint = "As printed under the figure, with spaces between."
     questions = [
         Question(f"name{at}", "Name", TEXT, optional=True),
-        Question(f"risk{at}", "Numbers at risk", TEXT, hint=hint),
         Question(f"events{at}", "Events in all, if reported", COUNT, optional=True),
+        Question(f"risk{at}", "Numbers at risk", TEXT, hint=hint),
     ]
     return Group(ARMS[at], questions)
 
@@ -220,7 +220,8 @@ def calculate(answers: Mapping[str, Any]) -> dict[str, Any]:
         "drawn over the picture follow its curves. The intervals do not allow for errors in "
         "reading the figure."
     )
-    parts = [table.html(), said(intervals(means.level, 2), "notes"), heading("The fit", 3), *checks]
+    parts = [table.html(), said(intervals(means.level, 2), "notes"), heading("The fit", 3)]
+    parts += ["<div data-overlay></div>", *checks]
     code = _code(names, read_off, settings)
     return overlay | result(
         [f"{means.sentence} {means._wording.direction}"],

@@ -60,7 +60,7 @@ class Output(io.TextIOBase):
         else:
             self.write(f"{value!r}\n")
 
-    def figures(self, *_options: object, **_more: object) -> None:
+    def figures(self) -> None:
         for number in plt.get_fignums():
             self.add(Picture.of(plt.figure(number).gca, "The figure that your code drew.").html())
 
@@ -85,7 +85,7 @@ def _run(code: str, chapter: list[str], output: Output) -> dict[str, Any]:
     with contextlib.redirect_stdout(output), warnings.catch_warnings():  # type: ignore[type-var]
         warnings.simplefilter("default")
         warnings.showwarning = output.warn
-        plt.show = output.figures
+        plt.show = lambda *_options, **_more: output.figures()
         for statement in statements:
             if isinstance(statement, ast.Expr):
                 output.show(eval(compile(ast.Expression(statement.value), SOURCE, "eval"), names))

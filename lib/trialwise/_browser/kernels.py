@@ -5,8 +5,8 @@ items and fields of a tuple.
 """
 
 import math
-from collections.abc import Callable, Iterator
-from functools import wraps
+from collections.abc import Callable
+from functools import cache, wraps
 from typing import Any, get_args, get_origin, get_type_hints
 
 import numpy as np
@@ -27,6 +27,12 @@ def _layout(value: Any, leaves: list[Any]) -> Any:
     return {"shape": value.shape} if isinstance(value, np.ndarray) else None
 
 
+@cache
+def _parts(kind: Any) -> tuple[Any, ...]:
+    """The annotations of a tuple's items, or of an array's numbers."""
+    return get_args(kind) or tuple(get_type_hints(kind).values())
+
+
 class _Numbers:
     def __init__(self, content: bytes) -> None:
         self.all, self.at = np.frombuffer(content), 0
@@ -35,19 +41,14 @@ class _Numbers:
         start, self.at = self.at, self.at + math.prod(shape)
         return self.all[start : self.at].reshape(shape)
 
-    def _items(self, layouts: list[Any], kind: Any) -> Iterator[Any]:
-        kinds = get_args(kind) or get_type_hints(kind).values()
-        return (self.read(*pair) for pair in zip(layouts, kinds, strict=True))
-
     def read(self, layout: Any, kind: Any) -> Any:
         """The next value, as the `kind` that the kernel's annotation gives."""
         if layout is None:
             number = self.take(())
             return None if kind is type(None) else kind(number)
         if "shape" in layout:
-            element = get_args(kind)[-1]  # Newer NumPy gives the number's type, not its dtype.
-            return self.take(layout["shape"]).astype((get_args(element) or [element])[0])
-        items = self._items(layout["items"], kind)
+            return self.take(layout["shape"]).astype(_parts(kind)[-1])
+        items = (self.read(*pair) for pair in zip(layout["items"], _parts(kind), strict=True))
         return tuple(items) if get_origin(kind) is tuple else kind(*items)
 
 

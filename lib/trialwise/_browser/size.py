@@ -16,7 +16,7 @@ from trialwise.reports._questions import NUMBER, Question, choice
 ALLOCATIONS = {"equal": (1, 1), "double": (1, 2), "triple": (1, 3), "half": (2, 1)}
 EPSILON = Question(
     "epsilon",
-    "Greatest acceptable loss, in percentage points",
+    "Acceptable loss, in points",
     NUMBER,
     suggested=1,
     hint="1 is one avoidable bad outcome in every 100 later patients.",
@@ -25,10 +25,10 @@ LOWEST = Question("lowest", "Lowest plausible risk, %", NUMBER, suggested=0)
 HIGHEST = Question("highest", "Highest plausible risk, %", NUMBER, suggested=100)
 IMBALANCE = Question(
     "imbalance",
-    "Arms may miss their plan by, %",
+    "Imbalance to allow for, %",
     NUMBER,
     optional=True,
-    hint="Leave it empty if they will keep the ratio exactly.",
+    hint="How far short of its plan an arm may fall.",
 )
 CONTROL = Question("control", "Risk on control, %", NUMBER, suggested=25)
 NEW = Question("new", "Risk on the new treatment, %", NUMBER, suggested=20)
@@ -90,7 +90,7 @@ def calculate(answers: Mapping[str, Any]) -> dict[str, Any]:
     exactly = (
         "They allow for that much imbalance, or for one patient if that is more."
         if plan["imbalance"]
-        else "They hold for arms in exactly this ratio, and slightly unequal arms can miss the target."
+        else "They hold for arms in exactly this ratio. Arms a little out can miss the target."
     )
     notes = (
         "The near-optimal sizes are the smallest that meet the target at all the plausible risks, "

@@ -25,7 +25,7 @@ def _shortest_path(links: list[tuple[Integers, Integers, Floats | float]], goal:
     nodes = int(tails.max()) + 1
     # SciPy would add up parallel links, so keep only the shortest of each.
     order = np.argsort(lengths)
-    kept = order[np.unique((tails * nodes + heads)[order], return_index=True)[1]]
+    kept = order[np.unique((tails * np.int64(nodes) + heads)[order], return_index=True)[1]]
     ends = (tails[kept].astype(np.int32), heads[kept].astype(np.int32))
     graph = csr_array((lengths[kept], ends), shape=(nodes, nodes))
     return float(csgraph.dijkstra(graph, indices=0)[goal])

@@ -80,7 +80,7 @@ class Sample:
             return sample_steps(self, integer), self.size
         own = self.cut_short(self.values[self.followed >= FEWEST_FOLLOWED][-1])
         survival = np.cumprod(1 - own.events / own.at_risk)
-        terms = own.events / (own.at_risk * np.maximum(own.at_risk - own.events, 1))
+        terms = own.events / (own.at_risk * np.maximum(own.at_risk - own.events, 1.0))
         variance = survival**2 * np.cumsum(terms)
         # Near the ends a complete sample's variance vanishes, and need not be matched.
         complete = np.maximum(survival * (1 - survival), LEAST_SPREAD)

@@ -95,18 +95,20 @@ def simulated_totals(n: Integers, risk: Floats, critical: float, trials: Integer
 
 
 @cache
-def even_points(arms: int) -> Floats:
-    """Quasi-random trials, the same for every state, so that nearby states compare fairly."""
-    return np.asarray(qmc.Sobol(arms, seed=0).random(EVEN_POINTS))
+def _even_points(arms: int) -> tuple[Floats, Integers]:
+    """Each arm's quantiles in order, which makes them quick to look up, and each trial's place."""
+    points = qmc.Sobol(arms, seed=0).random(EVEN_POINTS).T
+    return np.sort(points), points.argsort().argsort()
 
 
-def trials_at(n: Integers, risk: Floats, points: Floats) -> Integers:
-    """The counts that lie at these quantiles of their arms' distributions."""
+def even_trials(n: Integers, risk: Floats) -> Integers:
+    """Quasi-random trials, at the same quantiles for every state, so that states compare fairly."""
     first, length, chance = windows(n, risk, TAIL)
-    trials = np.empty(points.shape, np.int64)
-    for arm in range(len(n)):
-        below = np.cumsum(chance[arm, : length[arm] - 1])
-        trials[:, arm] = first[arm] + np.searchsorted(below, points[:, arm])
+    trials = np.empty((EVEN_POINTS, len(n)), np.int64)
+    for arm, (points, places) in enumerate(zip(*_even_points(len(n)), strict=True)):
+        passed = points.searchsorted(np.cumsum(chance[arm, : length[arm] - 1]), "right")
+        often = np.diff(passed, prepend=0, append=EVEN_POINTS)
+        trials[:, arm] = (first[arm] + np.arange(length[arm])).repeat(often)[places]
     return trials
 
 

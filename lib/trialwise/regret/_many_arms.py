@@ -55,7 +55,7 @@ class ManyArmDesign:
             if unequal.results_to_enumerate(self.n, risk) <= 10_000 * detail:
                 return regret_at(risk, unequal.enumerated_shares(self.n, risk, self.critical))
             if detail > 1:
-                trials = unequal.trials_at(self.n, risk, unequal.even_points(len(self.n)))
+                trials = unequal.even_trials(self.n, risk)
                 totals = unequal.simulated_totals(self.n, risk, self.critical, trials)
                 return regret_at(risk, totals[:-1] / len(trials))
             return regret_at(

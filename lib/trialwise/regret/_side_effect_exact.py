@@ -21,16 +21,16 @@ class _Arm:
         side, bad = harm.numerator, harm.denominator
         if side + bad <= n + 2:
             self.codes = np.array([0, side, bad, side + bad])
-            totals: Integers = np.arange(n * (side + bad) + 1)
+            totals: Integers = np.arange(n * (side + bad) + 1, dtype=np.int64)
         else:
             # With a fine-grained harm it is shorter to code the two counts separately.
             self.codes = np.array([0, 1, n + 1, n + 2])
-            outcomes, side_effects = np.divmod(np.arange((n + 1) ** 2), n + 1)
+            outcomes, side_effects = np.divmod(np.arange((n + 1) ** 2, dtype=np.int64), n + 1)
             totals = outcomes * bad + side_effects * side
         self.n, self.size = n, fft.next_fast_len(len(totals), real=True)
         self.score = totals * other_n  # The mean, in whole numbers common to both arms.
         self.order = np.argsort(self.score, kind="stable")
-        frequencies = np.arange(self.size // 2 + 1)
+        frequencies = np.arange(self.size // 2 + 1, dtype=np.int64)
         self.waves = np.exp(
             -2j * np.pi * (np.outer(self.codes, frequencies) % self.size) / self.size
         )

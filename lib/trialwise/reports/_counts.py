@@ -24,7 +24,7 @@ def _repeated(data: pd.DataFrame, counts: Floats) -> pd.DataFrame:
             f"The counts add up to {counts.sum():,.0f} patients, and a report takes from 1 to "
             f"{MOST_PATIENTS:,}."
         )
-    return data.iloc[np.arange(len(data)).repeat(counts.astype(np.int64))]
+    return data.iloc[np.arange(len(data)).repeat(counts.astype(np.intp))]
 
 
 def check_groups(data: pd.DataFrame, arm: Hashable, keys: list[Hashable]) -> None:
@@ -57,7 +57,7 @@ def by_category(
     rest = data.drop(columns=[_columns.column(data, name, "").name for name in used])
     table = np.column_stack(list(counts.values()))
     rows = _repeated(rest, table.sum(axis=1)).copy()
-    categories = np.tile(np.arange(len(counts)), len(data)).repeat(table.ravel().astype(np.int64))
+    categories = np.tile(np.arange(len(counts)), len(data)).repeat(table.ravel().astype(np.intp))
     rows[outcome] = pd.Index(list(counts), dtype=object).take(categories)
     return rows
 

@@ -30,7 +30,7 @@ class DeathTable(Tables):
         """By Efron's partial likelihood, which peaks only if each arm has a death to compare."""
         if not (self.events * self.patients[::-1]).sum(axis=1).all():
             return UNKNOWN
-        tied = self.events.sum(axis=0).astype(np.int64)
+        tied = self.events.sum(axis=0).astype(np.intp)
         column = np.repeat(np.arange(len(tied)), tied)
         gone = (np.arange(len(column)) - (np.cumsum(tied) - tied)[column]) / tied[column]
         control, treated = self.patients[:, column] - gone * self.events[:, column]
@@ -57,7 +57,7 @@ def death_tables(
     layer = np.zeros_like(arm) if stratum is None else stratum
     distinct, rank = np.unique(time, return_inverse=True)
     # Sorting by this key lines the strata up one after another, each in order of time.
-    key = layer * len(distinct) + rank
+    key = layer * np.int64(len(distinct)) + rank
     arms = [(arm == code) & (layer != LEFT_OUT) for code in range(len(labels))]
     tables = {}
     for label, treated in zip(labels[1:], arms[1:], strict=True):
