@@ -1,4 +1,4 @@
-"""The tools in Chromium, beside the native library. It builds the site first. Data are synthetic."""
+"""The tools in Chromium, beside the native library, on synthetic trials. It builds the site."""
 
 import shutil
 import tempfile

@@ -10,7 +10,8 @@ from trialwise._files import PACKAGE, ROOT
 from trialwise._jit import kernel
 
 TOPICS = {"regret", "medians", "practical", "summaries"}
-FRONT = {"classroom", "reports", "cli", "explore", "reproduction", "validation", "_book"}
+FRONT = {"classroom", "reports", "cli", "explore", "reproduction", "validation"}
+FRONT |= {"_book", "_browser"}
 IMPORTERS = ("import_module", "__import__")
 
 

@@ -119,7 +119,7 @@ def counts_column(
     return (sizes[0], "count") if _fills_a_grid(data, keys + outcomes) else (None, "")
 
 
-def _perhaps_counts(data: pd.DataFrame, arm: Hashable, outcomes: list[Hashable]) -> list[Hashable]:
+def perhaps_counts(data: pd.DataFrame, arm: Hashable, outcomes: list[Hashable]) -> list[Hashable]:
     """Columns that may be group sizes, though the table is not plainly one of counts."""
     if len(data) > MOST_GROUPS or not data.columns.is_unique:
         return []
@@ -153,7 +153,7 @@ def check_one_row_each(data: pd.DataFrame, arm: Hashable, outcomes: Iterable[Has
             if distinct(data, [patient, arm, *named(data, PLACES)])
             else f"{start} Each row was taken as another patient, so intervals may be too narrow."
         )
-    if sizes := _perhaps_counts(data, arm, used):
+    if sizes := perhaps_counts(data, arm, used):
         doubt(
             f"This looks like a table of counts, but each row was taken as one patient. If a row "
             f"stands for several, give a report their column, as in count={sizes[0]!r}."

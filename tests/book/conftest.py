@@ -8,6 +8,7 @@ from filelock import FileLock
 from playwright.sync_api import expect, sync_playwright
 
 from environments import Reader
+from in_page_support import hosting
 from trialwise._book import server
 
 BROWSERS = ("chromium", "chromium-browser", "google-chrome", "chrome", "msedge")
@@ -46,6 +47,22 @@ def address(site):
         listener.shutdown()
 
 
+@pytest.fixture
+def host(site):
+    with hosting(site) as host:
+        yield host
+
+
+def give_up(reason):
+    (pytest.fail if os.environ.get("CI") else pytest.skip)(reason)
+
+
+@pytest.fixture(scope="session")
+def firefox():
+    found = shutil.which("firefox-esr") or shutil.which("firefox")
+    return found or give_up("Firefox was not found.")
+
+
 @pytest.fixture(scope="session")
 def browser():
     with sync_playwright() as playwright:
@@ -57,7 +74,6 @@ def browser():
         )
         path = next((path for path in found if path and Path(path).exists()), None)
         if path is None:
-            give_up = pytest.fail if os.environ.get("CI") else pytest.skip
             give_up("No browser found: install Chromium, or set TRIALWISE_BROWSER to its path.")
         yield playwright.chromium.launch(executable_path=path, args=OFFLINE)
 

@@ -2,27 +2,17 @@ import re
 from urllib.parse import unquote, urlsplit
 
 import pytest
-from axe_playwright_python.sync_playwright import Axe
 from bs4 import BeautifulSoup
 from matplotlib.image import imread
 from playwright.sync_api import expect
 
+from in_page_support import serious_barriers
 from trialwise import regret
 from trialwise._book.contents import pages
 from trialwise._files import ROOT
 
 pytestmark = pytest.mark.slow
 CHAPTER_1 = "book/near-optimality/01-imprecise-trial.html"
-
-# Measuring contrast takes most of the time, and is the same for like tokens on like grounds.
-ONE_TOKEN_OF_A_KIND = """() => {
-  const seen = new Set(), grounds = ['.cell_input', '.cell_output', '.solution', '.doctest'];
-  for (const token of document.querySelectorAll('article pre span')) {
-    const kind = token.className + grounds.map(ground => !!token.closest(ground));
-    seen.has(kind) ? token.replaceWith(token.textContent) : seen.add(kind);
-  }
-  document.querySelector('article').normalize();
-}"""
 
 
 def url(page, suffix=".html"):
@@ -39,18 +29,6 @@ def key_that_moves(control):
     return "End" if control.input_value() == "0" else "Home"
 
 
-def serious_barriers(tab):
-    tab.evaluate("document.querySelectorAll('article details').forEach(box => box.open = true)")
-    tab.evaluate(ONE_TOKEN_OF_A_KIND)
-    options = {"resultTypes": ["violations"], "preload": False}
-    found = Axe().run(tab, context="article.bd-article", options=options).response["violations"]
-    return [
-        (one["id"], one["nodes"][0]["html"][:200])
-        for one in found
-        if one["impact"] in ("serious", "critical")
-    ]
-
-
 @pytest.mark.parametrize(("width", "scheme"), [(1366, "light"), (375, "dark")])
 @pytest.mark.parametrize("page", pages(), ids=lambda page: page.stem)
 def test_pages_are_whole_quiet_accessible_and_fit_the_screen(tab, address, page, width, scheme):
@@ -61,6 +39,7 @@ def test_pages_are_whole_quiet_accessible_and_fit_the_screen(tab, address, page,
         "async () => { await window.MathJax?.startup?.promise; await document.fonts.ready }"
     )
     expect(tab.locator("article .math:not(:has(mjx-container)), mjx-merror")).to_have_count(0)
+    expect(tab.locator(".tw-tool:not([data-ready])")).to_have_count(0)
     assert tab.evaluate("document.documentElement.scrollWidth") <= width
     assert not re.search(r"\{(eval|cite|inline)|:::|Traceback", tab.locator("article").inner_text())
     for image in tab.locator("article img").all():

@@ -191,3 +191,46 @@ def test_a_curve_that_ends_at_zero_has_the_stated_events(seed):
     rows = reconstruct(steps, curve.height(steps), n=100, events=events).data
     assert rows.event.sum() == approx(events, abs=1)
     assert area(rows.time, rows.event, 10) == approx(curve.area(10)[0], rel=0.02)
+
+
+def test_straight_lines_by_hand():
+    # Falling evenly to 0.6 at time 4, the area is 4 × 0.8. As one step at time 4 it would be 4.
+    result = reconstruct([4], [0.6], n=10, join="lines")
+    assert [*deaths(result)] == approx([0.5, 1.5, 2.5, 3.5], abs=0.005)
+    assert area(result.data.time, result.data.event, 4) == approx(3.2, abs=0.002)
+    with pytest.raises(InputError, match="join"):
+        reconstruct([4], [0.6], n=10, join="curves")
+
+
+@pytest.mark.parametrize("top", [10, 10.1, 9.9])
+def test_straight_lines_keep_a_step_whose_corners_are_both_marked(top):
+    result = reconstruct([top, 10, 50], [1, 0.7, 0.7], n=10, join="lines")
+    assert result.data.query("event == 1").time.to_list() == approx([10] * 3, abs=0.11)
+
+
+@pytest.mark.filterwarnings("ignore::trialwise.TrialWarning")
+@pytest.mark.parametrize(
+    ("n", "join", "least", "most"),
+    [(15, "lines", -0.06, 0.06), (300, "lines", -0.06, 0.06), (300, "steps", 0.8, 1.2)],
+)
+def test_twenty_shaky_points_are_unbiased_only_if_joined_by_lines(n, join, least, most):
+    # Steps put 63% of patients half a gap late: 0.47 months, where the standard error is 0.49.
+    rng, marks, times, errors = (
+        np.random.default_rng(n),
+        range(0, 31, 6),
+        np.arange(1, 21) * 1.5,
+        [],
+    )
+    for _ in range(40):
+        death, leaving = rng.exponential(24, n), rng.uniform(10, 90, n)
+        curve = Curve.of(np.minimum(death, leaving), death < leaving)
+        heights = curve.height(times) + rng.normal(0, 0.002, len(times))
+        table = dict(zip(marks, curve.still_followed(marks), strict=True))
+        data = reconstruct(times, heights, at_risk=table, join=join).data
+        truth, influence = curve.area(24)
+        mean, rebuilt = Curve.of(data.time.to_numpy(), data.event.to_numpy() == 1).area(24)
+        se = np.linalg.norm(influence)
+        errors.append([(mean - truth) / se, np.linalg.norm(rebuilt) / se - 1])
+    bias, widening = np.mean(errors, axis=0)
+    assert least < bias < most and abs(widening) < 0.02
+    assert np.std(errors, axis=0).max() < 0.1

@@ -34,8 +34,9 @@ function editorFor(label, exercise) {
 
   async function run() {
     result.replaceChildren();
-    const reply = await runner.ask({ tool: "exercise", exercise, code: editor.value });
+    const code = editor.value, reply = await runner.ask({ tool: "exercise", exercise, code });
     if (!reply) return;
+    if (editor.value !== code) reply.verdict &&= "Your code changed while this ran. Run it again to check it.";
     result.append(...[
       reply.html && fromPython(reply.html),
       reply.problem && problem(reply.problem),
@@ -69,7 +70,9 @@ function editorFor(label, exercise) {
   };
   // Another tab may have the same exercise open.
   addEventListener("storage", ({ key }) => {
-    if (key === keyOf(label)) editor.value = saved(label) ?? exercise.starter;
+    if (key !== keyOf(label)) return;
+    editor.value = saved(label) ?? exercise.starter;
+    result.replaceChildren();
   });
   fit();
   return [

@@ -24,7 +24,7 @@ function several(field) {
   const boxes = field.options.map(([value]) => make("input", { type: "checkbox", name: field.name, value }));
   const choices = boxes.map((box, at) => make("label", {}, box, field.options[at][1]));
   return {
-    element: make("fieldset", { className: "tw-several" }, make("legend", {}, field.label), make("div", {}, ...choices)),
+    element: make("fieldset", { className: "tw-several" }, make("legend", {}, field.label), make("div", {}, ...choices), field.hint && hint(field.hint)),
     get: () => boxes.filter((box) => box.checked).map((box) => box.value),
     set: (values) => boxes.forEach((box) => { box.checked = values.includes(box.value); }),
   };

@@ -2,7 +2,7 @@
 
 import { button, bytesOf, fileChooser, hint, labelled, make, problem, row } from "./dom.js";
 
-const WIDTH = 1000, USUAL_HEIGHT = 650, LARGEST = 20 * 2 ** 20;
+const WIDTH = 1000, USUAL_HEIGHT = 650, REACH = 25, LARGEST = 20 * 2 ** 20;
 const COLOURS = { curve0: "#d55e00", curve1: "#0072b2" }, TICK = "#009e73";
 const MOVES = { ArrowLeft: [-1, 0], ArrowRight: [1, 0], ArrowUp: [0, -1], ArrowDown: [0, 1] };
 
@@ -37,6 +37,7 @@ export class Picture {
     this.pointer = shape("g", { class: "tw-cursor" }, cross([0, 0], 18, "#c00"));
     this.frame = make("div", { className: "tw-picture" }, this.svg);
     this.words = make("p", { role: "status", className: "tw-prompt" });
+    this.erasing = make("input", { type: "checkbox" });
     this.note = make("div");
     const zoom = make("input", { type: "range", min: 100, max: 500, step: 50, value: 100 });
     zoom.oninput = () => { this.svg.style.width = `${zoom.value}%`; this.follow(); };
@@ -46,7 +47,8 @@ export class Picture {
     this.element = make("div", {},
       make("div", { className: "tw-grid" }, labelled("Now marking", this.target), labelled("Zoom", zoom)),
       this.words, this.frame,
-      row(button("Next", () => this.advance()), button("Undo", () => this.undo()), button("Clear these marks", () => this.clear())),
+      row(button("Next", () => this.advance()), button("Undo", () => this.undo()), button("Clear these marks", () => this.clear()),
+        make("label", {}, this.erasing, " Erase the marks that I click")),
       hint("By keyboard: arrows move the cross, further with Shift and less with Alt. Enter marks, and Backspace undoes."));
     addEventListener("paste", ({ clipboardData: { files, types } }) => {
       if (files.length && !types.includes("text/plain")) this.take(files[0]);
@@ -125,11 +127,20 @@ export class Picture {
     this.words.textContent = this.source ? task : "A link keeps the marks and not the picture. Choose the same picture to see it under them.";
   }
 
+  // With the value typed for it, which should be the one printed beside it.
+  tick(one) {
+    const value = this.fields.get(one.field.name.replace("_at", "")).get(), time = one.field.name.startsWith("time");
+    return placesIn(one.get()).flatMap(([x, y]) => [
+      cross([x, y], 12, TICK),
+      shape("text", { x: x + (time ? -4 : 16), y: y + (time ? 44 : 6), class: "tw-tick" }, value && `= ${value}`),
+    ]);
+  }
+
   draw() {
     const steps = this.fields.get("join").get() === "steps";
     this.marks.replaceChildren(...this.targets.flatMap((one) => {
       const { name } = one.field, places = placesIn(one.get()).sort((a, b) => a[0] - b[0]);
-      if (!isCurve(name)) return places.map((place) => cross(place, 12, TICK));
+      if (!isCurve(name)) return this.tick(one);
       const path = places.flatMap((place, at) => steps && at ? [[place[0], places[at - 1][1]], place] : [place]);
       return [line(path.join(" "), COLOURS[name], { opacity: 0.6 }), ...places.map(([cx, cy]) => shape("circle", { cx, cy, r: 3.5, fill: COLOURS[name] }))];
     }));
@@ -143,9 +154,18 @@ export class Picture {
   }
 
   mark(place) {
+    if (this.erasing.checked) return this.erase(place);
     const tidy = place.map((one) => Math.round(10 * one) / 10), curve = isCurve(this.current.field.name);
     this.edit((places) => curve ? [...places, tidy] : [tidy]);
     if (!curve) this.advance();
+  }
+
+  erase([x, y]) {
+    const far = ([a, b]) => Math.hypot(a - x, b - y);
+    this.edit((places) => {
+      const nearest = places.reduce((best, one) => far(one) < far(best) ? one : best, places[0]);
+      return places.filter((one) => one !== nearest || far(one) > REACH);
+    });
   }
 
   advance(by = 1) {
@@ -180,12 +200,14 @@ export class Picture {
     else if (key.key === "Backspace") this.undo();
     else return;
     key.preventDefault();
+    key.stopPropagation();  // The theme may turn the page on an arrow.
   }
 
   withOverlay(curves) {
     const caption = "The reconstructed curves over your picture: control in dashed orange, and the new treatment in blue.";
     const lines = curves.map((points, at) => line(points, COLOURS[`curve${at}`], at ? {} : { "stroke-dasharray": "6 3" }));
-    const svg = shape("svg", { viewBox: `0 0 ${WIDTH} ${this.height}`, role: "img", "aria-label": caption }, ...this.backdrop(), ...lines);
+    const ticks = this.targets.filter((one) => !isCurve(one.field.name)).flatMap((one) => this.tick(one));
+    const svg = shape("svg", { viewBox: `0 0 ${WIDTH} ${this.height}`, role: "img", "aria-label": caption }, ...this.backdrop(), ...ticks, ...lines);
     return make("div", { className: "tw-overlay" }, svg, hint(caption));
   }
 }

@@ -44,7 +44,7 @@ function fail({ failed, started, output }) {
   console.warn(failed, output);
   manifest = undefined;  // The site may have been published afresh.
   const advice = started ? "It may have run out of memory. Try again, or use Jupyter." : "Check your connection, and try again.";
-  end({ problem: `Python ${started ? "stopped unexpectedly" : "could not start"} (${failed}). ${advice}` });
+  end({ failed: true, problem: `Python ${started ? "stopped unexpectedly" : "could not start"} (${failed}). ${advice}` });
 }
 
 async function send(job) {

@@ -41,9 +41,13 @@ export default function trial({ reading, examples, largest, limits, tooMuch }) {
       entered: Object.fromEntries([...fields].map(([name, one]) => [name, { field: one.field, value: one.get() }])),
     };
     const reply = await runner.ask(request, new Blob(files));
-    if (!reply) return;
+    if (!reply) {
+      if (form.hidden && !runner.running && !seen.firstChild) seen.append(row(again()));
+      return;
+    }
     if (reply.fields) show(reply);
     if (reply.problem) (form.hidden ? seen : result).replaceChildren(problem(reply.problem));
+    if (reply.failed && form.hidden) seen.append(row(again()));
     if (reply.html) {
       const saves = reply.downloads.map(([name, contents, text]) => saveButton(text, name, bytesOf(contents)));
       if (file.name === PASTED) saves.push(saveButton("Download the cells", PASTED, file));
@@ -51,6 +55,8 @@ export default function trial({ reading, examples, largest, limits, tooMuch }) {
     }
     if (analyse) result.focus();
   }
+
+  const again = () => button(`Read ${file.name} again`, read);
 
   function read() {
     if (!file) return;

@@ -113,10 +113,15 @@ def _pack(wheels: list[Path], folder: Path) -> None:
                     (licences / f"{wheel.name.split('-')[0]}.txt").write_bytes(archive.read(name))
 
 
+def edition() -> str:
+    """Changes with what is fetched, and with how it is packed."""
+    return digest(PINS.read_bytes(), Path(__file__).read_bytes())
+
+
 def runtime_folder() -> Path:
     """The packed runtime and its licences, fetched unless they are in the cache."""
     home = cache_folder() / "runtime"
-    folder = home / digest(PINS.read_bytes(), Path(__file__).read_bytes())
+    folder = home / edition()
     if not folder.is_dir():
         shutil.rmtree(home, ignore_errors=True)
         home.mkdir(parents=True)

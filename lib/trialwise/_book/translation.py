@@ -1,6 +1,6 @@
 """The library's kernels, translated for the browser, where there is no Numba.
 
-As plain Python they would take minutes. They use little of the language, and that little is turned
+As plain Python they are far too slow. They use little of the language, and that little is turned
 into JavaScript here. docs/browser.md lists it. Anything else stops the build.
 """
 
@@ -182,8 +182,8 @@ class Translation:
                 return f"({self._operator(operator, node).join(map(self._value, parts))})"
             case ast.Compare(left, operators, others):
                 tests, before = [], self._value(left)
-                for operator, other in zip(operators, others, strict=True):
-                    sign, spare = self._operator(operator, node), self._spare()
+                for relation, other in zip(operators, others, strict=True):
+                    sign, spare = self._operator(relation, node), self._spare()
                     tests.append(f"{before} {sign} ({spare} = {self._value(other)})")
                     before = spare
                 return f"({' && '.join(tests)})"

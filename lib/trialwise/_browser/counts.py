@@ -8,6 +8,7 @@ from trialwise._browser.fields import COUNT, Group, arm_names
 from trialwise._browser.results import result
 from trialwise._errors import InputError
 from trialwise._results import listed
+from trialwise.regret._inputs import LARGEST_ARM, LARGEST_OF_MANY
 from trialwise.reports._binary import RULES, add_decision, regret_in_points
 from trialwise.reports._page import Table
 from trialwise.reports._questions import TEXT, Question, choice
@@ -35,7 +36,7 @@ GROUPS = [
 def _verdict(name: str, made: regret.Choice, worst: regret.MaxRegret) -> str:
     chosen = [arm for arm, share in zip(made.names, made.prescribed, strict=True) if share]
     verb = "prescribes" if len(chosen) == 1 else "splits patients equally between"
-    lost = "extra events" if made.event_is == "bad" else "fewer good outcomes"
+    lost = "extra events" if made.event_is == "bad" else "good outcomes"
     limit = "At worst" if worst.upper_bound is not None else "In the worst case found"
     return (
         f"Choosing by {name} {verb} {listed(chosen)}. {limit}, after trials of this size, that "
@@ -48,9 +49,14 @@ def calculate(answers: Mapping[str, Any]) -> dict[str, Any]:
     arms = [at for at in range(len(ARMS)) if answers[f"n{at}"] is not None]
     n, events = ([answers[f"{part}{at}"] for at in arms] for part in ("n", "events"))
     names, event_is = arm_names(answers, arms), answers["event_is"]
+    largest = LARGEST_ARM if len(arms) == 2 else LARGEST_OF_MANY
+    if set(n) == {1}:
+        raise InputError("With one patient in every arm, there is nothing for a test to go on.")
     for at, size, count in zip(arms, n, events, strict=True):
         if size == 0:
             raise InputError(f"“{ARMS[at]}” has no patients.")
+        if size > largest:
+            raise InputError(f"“{ARMS[at]}” is over the limit of {largest:,} patients.")
         if count > size:
             raise InputError(f"“{ARMS[at]}” has {count:,} with the event, but {size:,} in all.")
     shares = [f"{x:,} of {size:,} ({x / size:.1%})" for x, size in zip(events, n, strict=True)]

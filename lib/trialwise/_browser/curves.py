@@ -18,6 +18,7 @@ from trialwise._browser.counts import EVENT_IS
 from trialwise._browser.fields import COUNT, Group, arm_names, number
 from trialwise._browser.results import result
 from trialwise._errors import InputError, TrialWarning
+from trialwise._results import listed
 from trialwise.reports._code import call_text
 from trialwise.reports._estimates import Estimates, intervals
 from trialwise.reports._page import heading, said
@@ -40,7 +41,15 @@ MARKS = {
     "height_b": "a high tick on the vertical axis",
 }
 SHORTEST_AXIS = 20
+SLIP = 3  # How far a click can miss, on the picture.
 DIGITS = 5
+# The library's advice, and what it comes to here.
+ADVICE = {
+    r"If the figure shows the share .*100%\.": "Check the ticks' values, and what the axis shows.",
+    r", or leave the table out": "",
+    r"\btau=": "A horizon of ",
+    r"\btau\b": "a horizon",
+}
 
 
 def _arm(at: int) -> Group:
@@ -66,10 +75,10 @@ GROUPS = [
     Group(
         "The axes",
         [
-            Question("time_a", "Time at the early tick", NUMBER, suggested=0),
+            Question("time_a", "Time at the early tick", NUMBER),
             Question("time_b", "Time at the late tick", NUMBER),
             Question("unit", "Unit of time", TEXT, optional=True, hint="Such as months."),
-            Question("height_a", "Value at the low tick", NUMBER, suggested=0),
+            Question("height_a", "Value at the low tick", NUMBER),
             Question("height_b", "Value at the high tick", NUMBER),
             choice("scale", "The vertical axis shows", SCALES),
         ],
@@ -98,6 +107,10 @@ def _places(text: str | None, what: str, least: int) -> Floats:
     if len(pairs) < least:
         raise InputError(f"Click {'along ' * (least > 1)}{what} in the picture.")
     return np.array([pair.split(",") for pair in pairs], dtype=float)
+
+
+def _curve(patients: pd.DataFrame) -> Curve:
+    return Curve.of(patients["time"].to_numpy(), patients["event"].to_numpy() == 1)
 
 
 @dataclass(frozen=True)
@@ -136,17 +149,31 @@ class Frame:
     def drawn(self, patients: pd.DataFrame) -> str:
         """The patients' Kaplan–Meier curve, as the points of a line over the picture."""
         time = patients["time"].to_numpy()
-        curve = Curve.of(time, patients["event"].to_numpy() == 1)
         corners = np.unique([0, *time[patients["event"] == 1], time.max()])
-        heights = np.append(1, curve.height(corners)).repeat(2)[1:-1]
+        heights = np.append(1, _curve(patients).height(corners)).repeat(2)[1:-1]
         places = np.column_stack([corners.repeat(2), heights]) @ self.steps + self.origin
         return " ".join(f"{x:.1f},{y:.1f}" for x, y in places)
 
 
 def _row_of_numbers(text: str, label: str, whole: bool) -> list[float]:
-    plain = re.sub(r"\([^)]*\)", " ", text).strip()  # Journals put those censored in brackets.
+    plain = re.sub(r"\s*\([^)]*\)", "", text).strip()  # Journals put those censored in brackets.
     words = re.split(r"[,;]?\s+|;", plain) if re.search(r"[\s;]", plain) else plain.split(",")
     return [number(word, label, whole) for word in words]
+
+
+def _uncrossed(places: Floats, frame: Frame) -> Floats:
+    """Times and heights, in order. Two clicks on one upright are often the wrong way round."""
+    points, slip = frame.read(places), SLIP / np.linalg.norm(frame.steps[0])
+    time, height = points[points[:, 0].argsort()].T
+    upright = np.append(0, np.diff(time) > slip).cumsum()
+    return np.array([time, height[np.lexsort((-height, upright))]])
+
+
+def _advised(problem: InputError) -> str:
+    message = str(problem)
+    for advice, meant in ADVICE.items():
+        message = re.sub(advice, meant, message)
+    return message
 
 
 def _read_off(answers: Mapping[str, Any], frame: Frame, at: int) -> dict[str, Any]:
@@ -160,8 +187,9 @@ def _read_off(answers: Mapping[str, Any], frame: Frame, at: int) -> dict[str, An
             f"“{ARMS[at]}” needs a number at risk for each time. There are {len(marks)}, and it "
             f"has {len(counts)}. Where the table is empty, type 0."
         )
-    points = frame.read(_places(answers[f"curve{at}"], f"the {ARMS[at].lower()}'s curve", 2))
-    times, survival = ([float(f"{x:.{DIGITS}g}") for x in column] for column in points.round(9).T)
+    places = _places(answers[f"curve{at}"], f"the {ARMS[at].lower()}'s curve", 2)
+    points = _uncrossed(places, frame).round(9)
+    times, survival = ([float(f"{x:.{DIGITS}g}") for x in row] for row in points)
     if max(survival) > 2:  # Which the library would take for percentages.
         raise InputError(f"The {ARMS[at].lower()}'s curve is far off the axes. Check their ticks.")
     return {
@@ -179,7 +207,7 @@ def _rebuilt(arm: str, read_off: dict[str, Any]) -> summaries.Reconstruction:
             warnings.simplefilter("ignore", TrialWarning)  # The result keeps them.
             return summaries.reconstruct(**read_off)
     except InputError as problem:
-        raise InputError(f"{arm}: {problem}") from None
+        raise InputError(f"{arm}: {_advised(problem)}") from None
 
 
 def _code(names: list[str], read_off: list[dict[str, Any]], settings: dict[str, Any]) -> str:
@@ -192,11 +220,26 @@ def _code(names: list[str], read_off: list[dict[str, Any]], settings: dict[str, 
     return "\n".join([*lines, analysis, "print(means)"])
 
 
+def _as_read(answers: Mapping[str, Any], arms: Mapping[str, summaries.Reconstruction]) -> str:
+    """The overlay cannot show a wrong value at a tick, because it is drawn with the same one."""
+    readings = []
+    for name, arm in arms.items():
+        height = float(_curve(arm.data).height(answers["tau"]))
+        height = 1 - height if "rising" in answers["scale"] else height
+        printed = f"{height:.1%}" if answers["scale"].endswith("percent") else f"{height:.3f}"
+        readings.append(f"{printed} on {name}")
+    events = listed([f"{arm.data['event'].sum():,}" for arm in arms.values()])
+    return (
+        f"Check this against the paper: at the horizon the curves were read as {listed(readings)}, "
+        f"and the arms have about {events} events in all."
+    )
+
+
 def calculate(answers: Mapping[str, Any]) -> dict[str, Any]:
     frame, names = Frame.of(answers), arm_names(answers, (0, 1))
     read_off = [_read_off(answers, frame, at) for at in (0, 1)]
-    arms = {name: _rebuilt(*pair) for name, *pair in zip(names, ARMS, read_off, strict=True)}
-    settings = {"time": "time", "event": "event", "arm": "arm", "control": names[0]}
+    arms = {names[at]: _rebuilt(ARMS[at], read_off[at]) for at in (0, 1)}
+    settings: dict[str, Any] = {"time": "time", "event": "event", "arm": "arm", "control": names[0]}
     settings |= {name: answers[name] for name in ("tau", "unit", "event_is")}
     patients = pd.concat([arm.data.assign(arm=name) for name, arm in arms.items()])
     overlay = {"overlay": [frame.drawn(arm.data) for arm in arms.values()]}
@@ -205,7 +248,7 @@ def calculate(answers: Mapping[str, Any]) -> dict[str, Any]:
             warnings.simplefilter("ignore", TrialWarning)
             means = summaries.rmst(patients, **settings)
     except InputError as problem:
-        return overlay | {"problem": re.sub(r"\btau\b", "“Horizon”", str(problem))}
+        return overlay | {"problem": _advised(problem)}
 
     table = Estimates(names)
     table.add_comparison("Restricted mean", means, p=True)
@@ -215,6 +258,10 @@ def calculate(answers: Mapping[str, Any]) -> dict[str, Any]:
         for name, arm in arms.items()
     ]
     cautions = [f"{name}: {note}" for name, arm in arms.items() for note in arm.notes]
+    if answers["scale"].endswith("percent") and answers["height_b"] <= 1:
+        cautions.insert(
+            0, "The high tick was taken as 1% or less. Check that the axis is in per cent."
+        )
     notes = (
         "These patients are reconstructed, and are not the trial's records. Check that the lines "
         "drawn over the picture follow its curves. The intervals do not allow for errors in "
@@ -223,10 +270,5 @@ def calculate(answers: Mapping[str, Any]) -> dict[str, Any]:
     parts = [table.html(), said(intervals(means.level, 2), "notes"), heading("The fit", 3)]
     parts += ["<div data-overlay></div>", *checks]
     code = _code(names, read_off, settings)
-    return overlay | result(
-        [f"{means.sentence} {means._wording.direction}"],
-        [*cautions, *means.notes],
-        parts,
-        notes,
-        code,
-    )
+    found = [f"{means.sentence} {means._wording.direction}", _as_read(answers, arms)]
+    return overlay | result(found, [*cautions, *means.notes], parts, notes, code)

@@ -42,7 +42,7 @@ def example() -> dict[str, Any]:
         times, counts = np.append(0, curve.times), curve.still_followed(YEARS).astype(int)
         ax.step(times, 100 * curve.height(times), where="post", color=colour, label=name)
         ax.text(-0.45, -30 - 6 * at, name, ha="right", size=9)
-        for year, count in zip(YEARS, counts, strict=True):
+        for year, count in zip(YEARS.tolist(), counts, strict=True):
             ax.text(year, -30 - 6 * at, str(count), ha="center")
         entered |= {f"name{at}": name, f"risk{at}": " ".join(map(str, counts))}
         entered[f"curve{at}"] = places(CLICKED, 100 * curve.height(CLICKED))

@@ -82,7 +82,7 @@ def _run(code: str, chapter: list[str], output: Output) -> dict[str, Any]:
     statements = ast.parse(code, SOURCE).body
     names = run_quietly(prerequisites(chapter, [code]))
     plt.close("all")
-    with contextlib.redirect_stdout(output), warnings.catch_warnings():  # type: ignore[type-var]
+    with contextlib.redirect_stdout(output), warnings.catch_warnings():
         warnings.simplefilter("default")
         warnings.showwarning = output.warn
         plt.show = lambda *_options, **_more: output.figures()

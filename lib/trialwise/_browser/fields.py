@@ -41,7 +41,10 @@ def described(question: Question) -> dict[str, Any]:
 
 
 def number(text: str, label: str, whole: bool = False) -> float:
-    plain = text.strip().removesuffix("%").strip().replace("−", "-")
+    plain = text.strip().replace("−", "-").replace("·", ".")
+    if whole and "%" in plain:
+        raise InputError(f"“{label}” must be a number of patients, and not a percentage.")
+    plain = plain.removesuffix("%").strip()
     if THOUSANDS.fullmatch(plain):
         if not whole and plain.count(",") == 1:
             either = f"{plain.replace(',', '')} or {plain.replace(',', '.')}"

@@ -16,8 +16,11 @@ if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
 ARMS = ("Control arm", "New treatment")
-QUARTILES = {0.25: ("lower", "Lower quartile"), 0.5: ("median", "Median")}
-QUARTILES |= {0.75: ("upper", "Upper quartile")}
+QUARTILES = {
+    0.25: ("lower", "Lower quartile", ""),
+    0.5: ("median", "Median", ""),
+    0.75: ("upper", "Upper quartile", "Leave it empty if it was not reached."),
+}
 BETTER = {"lower, as for time to recovery": "lower", "higher, as for survival": "higher"}
 # Days to a negative swab, from Hung and others (2020), as chapter 5 has them.
 EXAMPLE = (("control", 8, 12, 15), ("combination", 5, 7, 11))
@@ -26,8 +29,8 @@ EXAMPLE = (("control", 8, 12, 15), ("combination", 5, 7, 11))
 def _arm(at: int) -> Group:
     name, *values = EXAMPLE[at]
     quartiles = [
-        Question(f"{key}{at}", label, NUMBER, suggested=value, optional=share != 0.5)
-        for (share, (key, label)), value in zip(QUARTILES.items(), values, strict=True)
+        Question(f"{key}{at}", label, NUMBER, (), value, optional=share != 0.5, hint=hint)
+        for (share, (key, label, hint)), value in zip(QUARTILES.items(), values, strict=True)
     ]
     return Group(
         ARMS[at], [Question(f"name{at}", "Name", TEXT, (), name, optional=True), *quartiles]
@@ -48,7 +51,7 @@ GROUPS = [
 
 
 def _given(answers: Mapping[str, Any], at: int) -> dict[float, float]:
-    every = {share: answers[f"{key}{at}"] for share, (key, _) in QUARTILES.items()}
+    every = {share: answers[f"{key}{at}"] for share, (key, *_) in QUARTILES.items()}
     given = {share: value for share, value in every.items() if value is not None}
     if [*given.values()] != sorted(given.values()):
         raise InputError(f"In “{ARMS[at]}”, the median must lie between the two quartiles.")
@@ -59,21 +62,19 @@ def _given(answers: Mapping[str, Any], at: int) -> dict[float, float]:
 
 def _meaning(bounds: medians.Bounds, better: str, name: str) -> str:
     gains = [end if better == "higher" else -end for end in bounds]
-    if min(gains) > 0:
-        return (
-            f"Taken at face value, they imply that at least half of patients do better on {name}."
-        )
-    if max(gains) < 0:
-        return f"Taken at face value, they imply that at least half of patients do worse on {name}."
-    return f"They do not settle whether the typical patient does better on {name}."
+    if min(gains) <= 0 < max(gains):
+        return f"They do not settle whether the typical patient does better on {name}."
+    how = "better" if min(gains) > 0 else "worse" if max(gains) < 0 else "no better"
+    return f"Taken at face value, they imply that at least half of patients do {how} on {name}."
 
 
 def calculate(answers: Mapping[str, Any]) -> dict[str, Any]:
     names, better, unit = arm_names(answers, (0, 1)), answers["better"], answers["unit"]
-    limit = {} if answers["minimum"] is None else {"minimum": answers["minimum"]}
+    limit: dict[str, Any] = {} if answers["minimum"] is None else {"minimum": answers["minimum"]}
     arms, lines = [], ["from trialwise import medians\n"]
     for at, role in enumerate(("control", "treated")):
-        given, options = _given(answers, at), limit | {"name": names[at]}
+        given = _given(answers, at)
+        options: dict[str, Any] = {**limit, "name": names[at]}
         arms.append(medians.Outcomes.from_quantiles(given, **options))
         lines.append(call_text(f"{role} = medians.Outcomes.from_quantiles", str(given), options))
     compared = medians.compare(*arms, better=better)

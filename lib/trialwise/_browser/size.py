@@ -9,7 +9,6 @@ from trialwise._browser.results import result
 from trialwise._errors import InputError
 from trialwise.reports._binary import RULES
 from trialwise.reports._code import call_text
-from trialwise.reports._estimates import if_possible
 from trialwise.reports._page import Table
 from trialwise.reports._questions import NUMBER, Question, choice
 
@@ -28,7 +27,7 @@ IMBALANCE = Question(
     "Imbalance to allow for, %",
     NUMBER,
     optional=True,
-    hint="How far short of its plan an arm may fall.",
+    hint="How far short of its plan an arm may fall, for empirical success. Slow in a large trial.",
 )
 CONTROL = Question("control", "Risk on control, %", NUMBER, suggested=25)
 NEW = Question("new", "Risk on the new treatment, %", NUMBER, suggested=20)
@@ -54,27 +53,35 @@ def calculate(answers: Mapping[str, Any]) -> dict[str, Any]:
     plan: dict[str, Any] = {
         "allocation": allocation,
         "risk_range": (share(LOWEST), share(HIGHEST)),
-        "imbalance": share(IMBALANCE, 0, 50),
     }
+    imbalance = share(IMBALANCE, 0, 50)
     if share(LOWEST) >= share(HIGHEST):
         raise InputError(f"“{LOWEST.label}” must be below “{HIGHEST.label}”.")
     if risk[0] == risk[1]:
         raise InputError("The two risks are equal, so there is no difference to have power for.")
 
     table = Table(["Control", "New", "In all", "Maximum regret"])
-    sentences, cautions, calls = [], list[str](), []
-    for name, rule in RULES.items():
-        size = if_possible(
-            f"The size under {name}",
-            cautions,
-            lambda rule=rule: regret.sample_size(epsilon, rule, **plan),  # type: ignore[misc]
+    sentences, cautions, calls = [], [], []
+    if not share(LOWEST) <= min(risk) <= max(risk) <= share(HIGHEST):
+        cautions.append(
+            f"The risks for power are outside the plausible ones, {100 * share(LOWEST):g}% to "
+            f"{100 * share(HIGHEST):g}%. Check that all four are in per cent."
         )
-        if size is not None:
-            worst = f"{100 * size.regret:.3f} points"
-            table.rows.append(_row(f"Near-optimal, by {name}", size.n, worst))
-            sentences.append(f"{sum(size.n):,} if you will choose by {name}")
-            first = f"{epsilon}, regret.{type(rule).__name__}()"
-            calls.append(call_text("size = regret.sample_size", first, plan) + "\nprint(size.n)")
+    for name, rule in RULES.items():
+        # Proving every split of the test's far larger trial would take minutes.
+        own = plan | {"imbalance": imbalance} if isinstance(rule, regret.EmpiricalSuccess) else plan
+        try:
+            size = regret.sample_size(epsilon, rule, **own)
+        except InputError as reason:
+            said = str(reason).replace(f"epsilon = {epsilon:g}", "The target")
+            cautions.append(f"Choosing by {name}: {said.replace('epsilon', 'acceptable loss')}")
+            continue
+        table.rows.append(
+            _row(f"Near-optimal, by {name}", size.n, f"{100 * size.regret:.3f} points")
+        )
+        sentences.append(f"{sum(size.n):,} if you will choose by {name}")
+        first = f"{epsilon}, regret.{type(rule).__name__}()"
+        calls.append(call_text("size = regret.sample_size", first, own) + "\nprint(size.n)")
     usual = regret.power_sample_size(risk, power, allocation=allocation)
     table.rows.append(_row(f"For {100 * power:g}% power", usual, ""))
     calls.append(f"print(regret.power_sample_size({risk}, {power}, allocation={allocation}))")
@@ -88,8 +95,9 @@ def calculate(answers: Mapping[str, Any]) -> dict[str, Any]:
         f"{100 * risk[0]:g}% from {100 * risk[1]:g}%."
     ]
     exactly = (
-        "They allow for that much imbalance, or for one patient if that is more."
-        if plan["imbalance"]
+        "That for empirical success allows for the imbalance, or for one patient if that is more. "
+        "That for the test is for arms in exactly this ratio."
+        if imbalance
         else "They hold for arms in exactly this ratio. Arms a little out can miss the target."
     )
     notes = (
@@ -100,4 +108,4 @@ def calculate(answers: Mapping[str, Any]) -> dict[str, Any]:
         "be lost to follow-up."
     )
     code = "\n".join(["from trialwise import regret\n", *calls])
-    return result(found, cautions, [table.html()] * bool(table.rows), notes, code)
+    return result(found, cautions, [table.html()], notes, code)

@@ -29,7 +29,7 @@ def answer(request: dict[str, Any], content: bytes) -> dict[str, Any]:
         return attempt(request)
     if request["tool"] == "example figure":
         return example()
-    calculator, answers = CALCULATORS[request["tool"]], {}
+    calculator, answers = CALCULATORS[request["tool"]], dict[str, Any]()
     for group in calculator.GROUPS:
         answers |= group.answers(request["entered"])
     reply: dict[str, Any] = calculator.calculate(answers)

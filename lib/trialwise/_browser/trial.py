@@ -13,7 +13,7 @@ from trialwise import reports
 from trialwise._browser.fields import described, entry_of
 from trialwise._errors import InputError
 from trialwise.reports._questions import FILE, KIND, KINDS, Interview, Question
-from trialwise.reports._reading import READING, downloads, explained, preview, read
+from trialwise.reports._reading import READING, downloads, explained, preview, read, shown
 from trialwise.reports._suggestions import suggested_kind
 from trialwise.reports._templates import MESSY, template_path
 from trialwise.tables import _content, _statistical
@@ -86,12 +86,11 @@ class _Answers:
             return None
 
 
-def _report(data: pd.DataFrame, name: str, kind: str, answers: dict[str, Any]) -> dict[str, Any]:
-    report = getattr(reports, kind)(data, **answers)
+def _sent(report: reports.Report, name: str, asked: list[Question]) -> dict[str, Any]:
     files = [
         (n, base64.b64encode(file).decode(), text) for n, file, text in downloads(report, name)
     ]
-    return {"html": report._repr_html_(), "downloads": files}
+    return {"html": shown(report, asked), "downloads": files}
 
 
 def answer(request: Mapping[str, Any], content: bytes) -> dict[str, Any]:
@@ -112,6 +111,7 @@ def answer(request: Mapping[str, Any], content: bytes) -> dict[str, Any]:
     try:
         if problems := [*asked.mistakes, *(question.unanswered() for question in unanswered)]:
             raise problems[0]
-        return reply | _report(data, name, str(kind), interview.answers)
+        report = getattr(reports, str(kind))(data, **interview.answers)
+        return reply | _sent(report, name, asked.questions)
     except InputError as problem:
         return reply | {"problem": explained(problem, asked.questions)}

@@ -18,6 +18,7 @@ from trialwise._report_options import ANALYSIS, READING, flag
 from trialwise._results import and_more
 from trialwise.reports._page import printable
 from trialwise.reports._questions import KIND, KINDS, NUMBER, ONE, Interview, Question
+from trialwise.reports._reading import by_column
 from trialwise.reports._suggestions import suggested_kind
 from trialwise.tables import read_table
 
@@ -45,16 +46,6 @@ def in_options(message: str) -> str:
         lambda m: f"{flag(m[1])} {m[2]}" if m[2] else flag(m[1]),
         message,
     )
-
-
-def _by_column(items: list[str], option: str) -> dict[str, list[str]]:
-    chosen: dict[str, list[str]] = {}
-    for item in items:
-        name, equals, value = item.partition("=")
-        if not equals:
-            raise InputError(f"{option} needs COLUMN=VALUE, not {item!r}.")
-        chosen.setdefault(name, []).append(value)
-    return chosen
 
 
 def _ask(question: Question) -> Any:
@@ -104,7 +95,7 @@ def _kind(data: pd.DataFrame, given: Mapping[str, Any], asking: bool) -> str:
 def _report(data: pd.DataFrame, options: Mapping[str, Any]) -> reports.Report:
     given = {name: options[name] for name in ANALYSIS if options[name] is not None}
     if "where" in given:
-        chosen = _by_column(given["where"], "--where")
+        chosen = by_column(given["where"], "--where")
         given["where"] = {name: own[0] if len(own) == 1 else own for name, own in chosen.items()}
     asking = sys.stdin is not None and sys.stdin.isatty()
     kind = options["kind"] or _kind(data, given, asking)
@@ -153,7 +144,7 @@ def run(options: Mapping[str, Any]) -> int:
     if reading.get("separator") in ("tab", "\\t"):
         reading["separator"] = "\t"
     if any("=" in item for item in reading.get("missing", [])):
-        reading["missing"] = _by_column(reading["missing"], "--missing")
+        reading["missing"] = by_column(reading["missing"], "--missing")
     target = _target(options)
     try:
         with warnings.catch_warnings():

@@ -13,6 +13,9 @@ from trialwise._strata import Columns, column_names
 
 MOST_PATIENTS = 2_000_000
 TOTALS = r"(grand )?totals?|sum|overall|(all|both)( (patients|arms|groups|sites))?"
+THE_REST = re.compile(
+    r"surviv(ed|ors)|alive|lived|no|(no|non|without)[ _-]?events?|(not|did not) .*"
+)
 SAME_PATIENTS = re.compile(
     rf"{_layout.ENDPOINTS.pattern}|{_layout.OCCASIONS.pattern}|outcome|(time|day|week|month|year)s?"
 )
@@ -67,6 +70,11 @@ def by_total(data: pd.DataFrame, outcome: Hashable, total: Columns) -> pd.DataFr
     parts = column_names(total, "total")
     if len(parts) == 1:
         patients, events = _events.tallies(data, outcome, None, parts[0])
+        if THE_REST.fullmatch(_columns._folded(parts[0])):
+            doubt(
+                f"Column {parts[0]!r} was taken as all of the patients. If it leaves out those in "
+                f"{outcome!r}, give both columns as total=."
+            )
     else:
         if outcome not in [_columns.column(data, name, "total").name for name in parts]:
             raise InputError(

@@ -13,7 +13,15 @@ from trialwise._errors import InputError
 from trialwise._widgets import uploaded
 from trialwise.reports._fields import Fields, field, widget_for
 from trialwise.reports._questions import KIND
-from trialwise.reports._reading import READING, downloads, explained, paragraph, preview, read
+from trialwise.reports._reading import (
+    READING,
+    downloads,
+    explained,
+    paragraph,
+    preview,
+    read,
+    shown,
+)
 from trialwise.reports._suggestions import suggested_kind
 
 HEADING = (
@@ -114,7 +122,7 @@ class Form:
             self.button.disabled, self.result.value = True, paragraph("Working…")
             report = getattr(reports, self.asked.kind)(self.data, **answers)
             links = "".join(_link(*file) for file in downloads(report, self.name))
-            self.result.value = links + report._repr_html_()
+            self.result.value = links + shown(report, self.asked.asked.values())
         except InputError as problem:
             self.result.value = paragraph(explained(problem, self.asked.asked.values()), True)
         except Exception as fault:

@@ -32,7 +32,7 @@ COLUMNS = {
     "time": "Column of times or last dates",
     "event": "Column of how follow-up ended",
     "start": "Column of first dates",
-    "total": "Column of patients in the arm",
+    "total": "Total patients, or columns that add to it",
     "count": "Column of patients in the row",
     "stratum": "Strata, if any",
 }
@@ -83,7 +83,8 @@ KIND = Question("kind", "Kind of outcome", ONE, tuple((text, kind) for kind, tex
 
 
 def choice(name: str, label: str, options: Mapping[str, Any], **more: Any) -> Question:
-    return Question(name, label, ONE, tuple(options.items()), **{"essential": False} | more)
+    more.setdefault("essential", False)
+    return Question(name, label, ONE, tuple(options.items()), **more)
 
 
 class Interview:
@@ -134,7 +135,7 @@ class Interview:
             cells = _redcap.arms_in(cells)
         yield self._values("control", "Control arm", ONE, cells)
 
-    def _counts(self) -> Iterator[Question]:
+    def _total(self) -> Iterator[Question]:
         """Asked only of a table that is short enough to be counts, with numbers for its outcome."""
         arms = self._cells("arm" if "arm" in self.answers else "treatment")
         outcome = self._cells("outcome")
@@ -142,7 +143,21 @@ class Interview:
             return
         size, argument = _layout.counts_column(self.data, arms.name, [outcome.name])
         if argument == "total" or arms.is_unique:
-            yield self._column("total", SEVERAL, suggested=size and [size], essential=False)
+            hint = "With columns such as Died and Survived, choose both."
+            yield self._column(
+                "total", SEVERAL, suggested=size and [size], essential=False, hint=hint
+            )
+
+    def _count(self) -> Iterator[Question]:
+        """Asked if the rows may be groups of patients, and no column's name says so."""
+        arms = self._cells("arm" if "arm" in self.answers else "treatment")
+        outcome = self._cells("outcome")
+        if arms is None or outcome is None or self.answers.get("total"):
+            return
+        table = (self.data, arms.name, [outcome.name])
+        if _layout.counts_column(*table)[0] is None and _layout.perhaps_counts(*table):
+            hint = "Leave it empty if each row is one patient."
+            yield self._column("count", optional=True, hint=hint)
 
     def _event_values(self, argument: str) -> Iterator[Question]:
         cells = self._cells(argument)
@@ -185,11 +200,13 @@ class Interview:
 
     def binary(self) -> Iterator[Question]:
         yield self._column("outcome")
-        yield from self._counts()
+        yield from self._total()
+        yield from self._count()
         yield from self._event_values("outcome")
 
     def measured(self) -> Iterator[Question]:
         yield self._column("outcome")
+        yield from self._count()
         yield from self._dates("outcome")
         yield choice("better", "Better is", {"lower": "lower", "higher": "higher"}, essential=True)
 
@@ -197,6 +214,7 @@ class Interview:
         arms = self._cells("arm")
         counts = arms is not None and arms.is_unique
         yield self._column("outcome", optional=counts)
+        yield from self._count()
         cells = self._cells("outcome")
         if cells is None and counts:
             cells = pd.Series(self.data.select_dtypes("number").columns)

@@ -11,6 +11,7 @@ import pandas as pd
 
 from trialwise._errors import InputError, TrialWarning
 from trialwise._origin import origin
+from trialwise._report_options import ANALYSIS
 from trialwise._results import counted
 from trialwise.reports._questions import FILE, NUMBER, TEXT, Question, choice
 from trialwise.reports._report import Report
@@ -30,14 +31,45 @@ READING = (
     Question("encoding", "Encoding of the text", TEXT, optional=True, hint="Such as cp1250"),
     Question("header_row", "Row of column names", NUMBER, optional=True),
     choice("row_names", "Rows start with a name", {"yes": True, "no": False}, optional=True),
-    Question("missing", "Words that mean missing", TEXT, (), ", ".join(MISSING), optional=True),
+    Question(
+        "missing",
+        "Words that mean missing",
+        TEXT,
+        (),
+        ", ".join(MISSING),
+        optional=True,
+        hint="Add more after a comma. For one column, add Pain=999.",
+    ),
     Question("labels", "File of value labels", FILE, optional=True),
 )
 
 
+def by_column(items: list[str], option: str) -> dict[str, list[str]]:
+    chosen: dict[str, list[str]] = {}
+    for item in items:
+        name, equals, value = item.partition("=")
+        if not equals:
+            raise InputError(f"{option} needs COLUMN=VALUE, not {item!r}.")
+        chosen.setdefault(name, []).append(value)
+    return chosen
+
+
+def _missing(text: str) -> list[str] | dict[str, list[str]]:
+    """Words that replace the usual ones, or COLUMN=VALUE pairs that add to them."""
+    items = [*filter(None, map(str.strip, re.split(r"[,;]|(?<=\d)\s+(?=-?\d)", text)))]
+    words = [item for item in items if "=" not in item]
+    pairs = [re.sub(r"\s*=\s*", "=", item) for item in items if "=" in item]
+    if pairs and words not in ([], list(MISSING)):
+        raise InputError(
+            "Beside a pair such as Pain=999, leave the usual words for missing= as they are, and "
+            "give each other value its column too."
+        )
+    return by_column(pairs, "missing") if pairs else words
+
+
 def read(source: Source, answers: Mapping[str, Any]) -> pd.DataFrame:
     options = {name: value for name, value in answers.items() if value is not None}
-    options["missing"] = [*filter(None, map(str.strip, options.get("missing", "").split(",")))]
+    options["missing"] = _missing(options.get("missing", ""))
     with warnings.catch_warnings():
         warnings.simplefilter("ignore", TrialWarning)  # The preview shows them.
         return read_table(source, **options)
@@ -52,18 +84,30 @@ def preview(data: pd.DataFrame, name: str) -> str:
     table = data.head(4).to_html(border=0, max_cols=12, na_rep="", index_names=False)
     return (
         paragraph(f"{name} has {counted(len(data), 'row')}. These are the first.")
-        + "".join(paragraph(caution, True) for caution in origin(data).cautions)
+        + "".join(paragraph(explained(caution), True) for caution in origin(data).cautions)
         + '<div class="jp-RenderedHTMLCommon" style="overflow-x: auto" tabindex="0">'
         + f"{table}</div>"
     )
 
 
-def explained(problem: InputError, asked: Iterable[Question] = ()) -> str:
-    """The error, and where a form has each argument that it names."""
-    places = {question.name: f"“{question.label}”" for question in asked}
+def _where_asked(message: str, asked: Iterable[Question]) -> list[str]:
+    """Where a form has each argument that a message names."""
+    places = dict.fromkeys(ANALYSIS, "not asked: change the file, or use Python")
+    places |= {question.name: f"“{question.label}”" for question in asked}
     places |= {question.name: f"“{question.label}”, under Reading options" for question in READING}
-    named = [name for name in places if re.search(rf"\b{name}=", str(problem))]
-    return " ".join([str(problem), *(f"Here, {name}= is {places[name]}." for name in named)])
+    named = [name for name in places if re.search(rf"\b{name}=", message)]
+    return [f"Here, {name}= is {places[name]}." for name in named]
+
+
+def explained(problem: InputError | str, asked: Iterable[Question] = ()) -> str:
+    return " ".join([str(problem), *_where_asked(str(problem), asked)])
+
+
+def shown(report: Report, asked: Iterable[Question]) -> str:
+    """The report, after a word on how to act in a form on any of its cautions."""
+    advice = " ".join(_where_asked(" ".join(report.cautions), asked))
+    opening = paragraph(f"A caution below names a setting. {advice}") if advice else ""
+    return opening + report._repr_html_()
 
 
 def downloads(report: Report, name: str) -> list[tuple[str, bytes, str]]:

@@ -5,8 +5,8 @@ from typing import Any
 from trialwise._progress import NOTEBOOK_HTML, building_site
 
 NEEDS_JUPYTER = (
-    "This form needs Jupyter. Run python run.py lab (or trialwise lab), open chapter 12 and run its "
-    "cells, and it will appear here. Or use the website's page “Analyse your trial”."
+    "This form needs Jupyter. Run python run.py lab (or trialwise lab), open chapter 12 and run "
+    "its cells, and it will appear here. Or use the website's page “Analyse your trial”."
 )
 
 

@@ -82,8 +82,9 @@ def tidy_points(
             "who have had the event, subtract it from 100%."
         )
     if rises:
+        most = max(rise.max(), 0.001)
         repairs.append(
-            doubt(f"Levelled {counted(rises, 'rise')} in the curve, of at most {rise.max():.1%}.")
+            doubt(f"Levelled {counted(rises, 'rise')} in the curve, of at most {most:.1%}.")
         )
     if join == "lines":
         return *_along_lines(time, height), repairs

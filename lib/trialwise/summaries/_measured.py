@@ -44,7 +44,7 @@ def measured_means(
     if (sizes := np.bincount(codes)).min() < 2:
         raise InputError(
             f"{labels[sizes.argmin()]!r} has one row. Each patient's own value is needed, so a "
-            "table of means will not do."
+            "table of means will not do. If each arm has its own column, stack them into one."
         )
     strata = Strata.read(data, stratum, [outcome]).comparable(codes, len(labels), pool)
     baseline = Baseline(labels, codes, strata.codes)
