@@ -132,7 +132,7 @@ export class Picture {
     const value = this.fields.get(one.field.name.replace("_at", "")).get(), time = one.field.name.startsWith("time");
     return placesIn(one.get()).flatMap(([x, y]) => [
       cross([x, y], 12, TICK),
-      shape("text", { x: x + (time ? -4 : 16), y: y + (time ? 44 : 6), class: "tw-tick" }, value && `= ${value}`),
+      shape("text", { x: x - (time ? 0 : 50), y: y + (time ? 48 : 7), "text-anchor": time ? "middle" : "end", class: "tw-tick" }, value),
     ]);
   }
 

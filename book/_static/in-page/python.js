@@ -91,6 +91,7 @@ export class Runner {
     const turn = ++this.latest;
     this.askedFrom = document.activeElement;
     if (!this.running++) this.show(true, worker ? "Working…" : "Starting Python…");
+    this.element.scrollIntoView({ block: "nearest", behavior: "instant" });
     const reply = await new Promise((done) => {
       const job = { request, files, done, onProgress: ({ text, share }) => this.show(true, text, share) };
       if (waiting.push(job) === 1) send(job);
