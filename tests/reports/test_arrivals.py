@@ -550,3 +550,19 @@ def test_an_incomplete_history_is_omitted_whole():
     without = reports.recurrent(tidy[tidy.patient != "P01"], **given, control="control")
     assert numbers(made, "Events", "value") == numbers(without, "Events", "value")
     assert numbers(made, "What was read", "Missing") == [1, 0]
+
+
+@pytest.mark.parametrize(
+    "columns",
+    [
+        {"count": "arm"},
+        {"count": "died"},
+        {"count": "n", "stratum": "n"},
+        {"total": ["died", "arm"]},
+        {"total": "n", "stratum": "n"},
+    ],
+)
+def test_a_column_of_counts_cannot_have_a_second_use(columns):
+    rows = pd.DataFrame({"arm": [1, 1, 2, 2], "died": [1, 0, 1, 0], "n": [5, 4, 3, 8]})
+    with pytest.raises(InputError, match="cannot hold the numbers of patients"):
+        reports.binary(rows, outcome="died", arm="arm", control=1, **columns)

@@ -118,6 +118,15 @@ class Patients:
     def add_to_rows(self, text: str) -> None:
         self.facts["Rows"] = f"{self.facts['Rows']} {text}".strip()
 
+    def _of_counts(self, name: Hashable, argument: str, taken: list[Hashable]) -> Hashable:
+        found = _columns.column(self.data, name, argument).name
+        if found in (self.arm, *self.baseline, *taken):
+            raise InputError(
+                f"Column {found!r} cannot hold the numbers of patients, as {argument}=, and be "
+                "used for something else too. Choose another for one of them."
+            )
+        return found
+
     def from_counts(self, count: Hashable, total: Columns = None, notice: str = "") -> bool:
         """Make a row for each patient. Says whether the outcome was a number of events.
 
@@ -130,14 +139,14 @@ class Patients:
             count, total = (None, size) if argument == notice == "total" else (size, None)
         if total is not None:
             parts = column_names(total, "total")
-            added = [_columns.column(self.data, name, "total").name for name in parts]
+            added = [self._of_counts(name, "total", []) for name in parts]
             groups = self.data.drop(columns=[*added, self.outcomes[0]])
             _counts.check_groups(groups, self.arm, [self.arm, *self.baseline])
             self.data = _counts.by_total(self.data, self.outcomes[0], total)
             said = f"{self.outcomes[0]} out of {listed([str(name) for name in parts])}"
             self.add_to_rows(f"A table of counts: {said}.")
         elif count is not None:
-            groups = self.data.drop(columns=[_columns.column(self.data, count, "count").name])
+            groups = self.data.drop(columns=[self._of_counts(count, "count", self.outcomes)])
             _counts.check_groups(groups, self.arm, [self.arm, *self.baseline, *self.outcomes])
             self.data = _counts.by_count(self.data, count)
             self.add_to_rows(f"A table of counts: {count} is the number of patients in a row.")
