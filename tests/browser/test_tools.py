@@ -7,10 +7,12 @@ import matplotlib.pyplot as plt
 import numpy as np
 import pytest
 
+from files_support import workbook
 from in_page_support import printed_by, words_of
 from trialwise import InputError, datasets, summaries
 from trialwise._browser import channel, curves, tools, trial
 from trialwise._browser.fields import number
+from trialwise._browser.frame import MARKS
 from trialwise.reports._form import Form
 from trialwise.reports._questions import KINDS
 from trialwise.reports._templates import template_path
@@ -134,7 +136,7 @@ def test_the_example_figure_gives_the_colon_trials_own_means(colon):
 def test_a_tilted_shifted_or_upside_down_figure_gives_the_same_means(colon, seed):
     rng, changed = np.random.default_rng(seed), {}
     warp, shift = np.diag(rng.uniform(0.4, 1, 2)) + rng.normal(0, 0.02, (2, 2)), rng.random(2) * 99
-    for name in ("curve0", "curve1", *(f"{mark}_at" for mark in curves.MARKS)):
+    for name in ("curve0", "curve1", *(f"{mark}_at" for mark in MARKS)):
         places = np.array([pair.split(",") for pair in colon[name].split()], dtype=float)
         if name.startswith("curve") and seed % 2:
             places[:, 1] = 474.5 + 58.5 - places[:, 1]
@@ -270,11 +272,13 @@ def test_a_second_file_gives_the_labels():
     [
         (b"a,b\n" + b"1,2\n" * (trial.MOST_ROWS + 1), "100,001 rows. The browser takes"),
         (gzip.compress(b"a,b\n" + b"x" * 2**24), "unpacks to 16 MB. The browser takes"),
+        (workbook(Data=[["x" * 32_000 + str(n)] for n in range(1400)]), "limit for a workbook"),
+        (workbook(Data=[["a"], [1]])[:-50], "damaged"),
         (b"$FL2@(#) SPSS", "cannot read this SPSS file. Save it as CSV"),
         (b"%PDF-1.4", "Ask for the data as CSV or Excel"),
         (b"", "empty"),
     ],
-    ids=["rows", "packed", "SPSS", "PDF", "empty"],
+    ids=["rows", "packed", "workbook", "cut short", "SPSS", "PDF", "empty"],
 )
 def test_a_file_that_the_browser_cannot_take_says_what_to_do(content, message):
     assert message in ask(content)["problem"]

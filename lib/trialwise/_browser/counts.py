@@ -4,7 +4,7 @@ from collections.abc import Mapping
 from typing import Any
 
 from trialwise import datasets, regret
-from trialwise._browser.fields import COUNT, Group, arm_names
+from trialwise._browser.fields import ARMS, COUNT, EVENT_IS, Group, arm_names
 from trialwise._browser.results import result
 from trialwise._errors import InputError
 from trialwise._results import listed
@@ -12,9 +12,6 @@ from trialwise.regret._inputs import LARGEST_ARM, LARGEST_OF_MANY
 from trialwise.reports._binary import RULES, add_decision, regret_in_points
 from trialwise.reports._page import Table
 from trialwise.reports._questions import TEXT, Question, choice
-
-ARMS = ("Control arm", "New treatment", "A third arm", "A fourth arm", "A fifth arm")
-EVENT_IS = {"bad, such as death": "bad", "good, such as cure": "good"}
 
 
 def _arm(at: int, name: Any = None, patients: Any = None, events: Any = None) -> Group:

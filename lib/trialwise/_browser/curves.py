@@ -1,21 +1,16 @@
-"""The calculator for a picture of two Kaplan–Meier curves. Its questions' names are kept in links.
-
-A place on the picture is x,y from its top left corner, in thousandths of its width.
-"""
+"""The calculator for a picture of Kaplan–Meier curves. Its questions' names are kept in links."""
 
 import re
 import warnings
 from collections.abc import Mapping
-from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
 from trialwise import summaries
-from trialwise._arrays import Floats
-from trialwise._browser.counts import EVENT_IS
-from trialwise._browser.fields import COUNT, Group, arm_names, number
+from trialwise._browser.fields import ARMS, COUNT, EVENT_IS, Group, arm_names, number
+from trialwise._browser.frame import MARKS, Frame, curve_of, places_in
 from trialwise._browser.results import result
 from trialwise._errors import InputError, TrialWarning
 from trialwise._results import listed
@@ -23,10 +18,8 @@ from trialwise.reports._code import call_text
 from trialwise.reports._estimates import Estimates, intervals
 from trialwise.reports._page import heading, said
 from trialwise.reports._questions import NUMBER, TEXT, Question, choice
-from trialwise.summaries._curve import Curve
 
 PLACES = "places"  # A question that is answered by clicking the picture.
-ARMS = ("Control arm", "New treatment")
 SCALES = {
     "those without the event, in per cent": "percent",
     "those without the event, from 0 to 1": "proportion",
@@ -34,14 +27,6 @@ SCALES = {
     "those with the event, from 0 to 1": "rising_proportion",
 }
 JOINS = {"straight lines": "lines", "steps: I clicked every one": "steps"}
-MARKS = {
-    "time_a": "an early tick on the time axis",
-    "time_b": "a late tick on the time axis",
-    "height_a": "a low tick on the vertical axis",
-    "height_b": "a high tick on the vertical axis",
-}
-SHORTEST_AXIS = 20
-SLIP = 3  # How far a click can miss, on the picture.
 DIGITS = 5
 # The library's advice, and what it comes to here.
 ADVICE = {
@@ -100,73 +85,10 @@ GROUPS = [
 ]
 
 
-def _places(text: str | None, what: str, least: int) -> Floats:
-    pairs = (text or "").split()
-    if not all(re.fullmatch(r"-?\d{1,5}(\.\d+)?,-?\d{1,5}(\.\d+)?", pair) for pair in pairs):
-        raise InputError(f"The clicks on {what} are damaged. Clear them, and click again.")
-    if len(pairs) < least:
-        raise InputError(f"Click {'along ' * (least > 1)}{what} in the picture.")
-    return np.array([pair.split(",") for pair in pairs], dtype=float)
-
-
-def _curve(patients: pd.DataFrame) -> Curve:
-    return Curve.of(patients["time"].to_numpy(), patients["event"].to_numpy() == 1)
-
-
-@dataclass(frozen=True)
-class Frame:
-    """From the picture to time and survival. Its axes need not be level, square, or meet at 0."""
-
-    origin: Floats
-    steps: Floats  # One row for a unit of time, and one for a unit of survival.
-
-    @classmethod
-    def of(cls, answers: Mapping[str, Any]) -> "Frame":
-        places = [_places(answers[f"{name}_at"], text, 1)[0] for name, text in MARKS.items()]
-        values = np.array([answers[name] for name in MARKS], dtype=float).reshape(2, 2)
-        for (first, second), ticks in zip(values, ("early and late", "low and high"), strict=True):
-            if first >= second:
-                raise InputError(f"The values at the {ticks} ticks must rise, in that order.")
-        whole = 100 if answers["scale"].endswith("percent") else 1
-        if values[1, 0] < 0 or values[1, 1] > whole:
-            raise InputError(
-                f"A vertical axis of this kind runs from 0 to {whole}. Check its ticks."
-            )
-        values[1] = 1 - values[1] / whole if "rising" in answers["scale"] else values[1] / whole
-        across, up = places[1] - places[0], places[3] - places[2]
-        if across[0] < max(SHORTEST_AXIS, 4 * abs(across[1])):
-            raise InputError("The late tick must be well to the right of the early one, and level.")
-        if -up[1] < max(SHORTEST_AXIS, 4 * abs(up[0])):
-            raise InputError("The high tick must be well above the low one, and in line with it.")
-        steps = np.array([across, up]) / np.diff(values)
-        # A tick fixes one coordinate, and says nothing of the other.
-        marked = np.diag(np.array([places[0], places[2]]) @ np.linalg.inv(steps))
-        return cls((marked - values[:, 0]) @ steps, steps)
-
-    def read(self, places: Floats) -> Floats:
-        return np.asarray((places - self.origin) @ np.linalg.inv(self.steps))
-
-    def drawn(self, patients: pd.DataFrame) -> str:
-        """The patients' Kaplan–Meier curve, as the points of a line over the picture."""
-        time = patients["time"].to_numpy()
-        corners = np.unique([0, *time[patients["event"] == 1], time.max()])
-        heights = np.append(1, _curve(patients).height(corners)).repeat(2)[1:-1]
-        places = np.column_stack([corners.repeat(2), heights]) @ self.steps + self.origin
-        return " ".join(f"{x:.1f},{y:.1f}" for x, y in places)
-
-
 def _row_of_numbers(text: str, label: str, whole: bool) -> list[float]:
     plain = re.sub(r"\s*\([^)]*\)", "", text).strip()  # Journals put those censored in brackets.
     words = re.split(r"[,;]?\s+|;", plain) if re.search(r"[\s;]", plain) else plain.split(",")
     return [number(word, label, whole) for word in words]
-
-
-def _uncrossed(places: Floats, frame: Frame) -> Floats:
-    """Times and heights, in order. Two clicks on one upright are often the wrong way round."""
-    points, slip = frame.read(places), SLIP / np.linalg.norm(frame.steps[0])
-    time, height = points[points[:, 0].argsort()].T
-    upright = np.append(0, np.diff(time) > slip).cumsum()
-    return np.array([time, height[np.lexsort((-height, upright))]])
 
 
 def _advised(problem: InputError) -> str:
@@ -187,8 +109,8 @@ def _read_off(answers: Mapping[str, Any], frame: Frame, at: int) -> dict[str, An
             f"“{ARMS[at]}” needs a number at risk for each time. There are {len(marks)}, and it "
             f"has {len(counts)}. Where the table is empty, type 0."
         )
-    places = _places(answers[f"curve{at}"], f"the {ARMS[at].lower()}'s curve", 2)
-    points = _uncrossed(places, frame).round(9)
+    places = places_in(answers[f"curve{at}"], f"the {ARMS[at].lower()}'s curve", 2)
+    points = frame.read(places).round(9)
     times, survival = ([float(f"{x:.{DIGITS}g}") for x in row] for row in points)
     if max(survival) > 2:  # Which the library would take for percentages.
         raise InputError(f"The {ARMS[at].lower()}'s curve is far off the axes. Check their ticks.")
@@ -224,7 +146,7 @@ def _as_read(answers: Mapping[str, Any], arms: Mapping[str, summaries.Reconstruc
     """The overlay cannot show a wrong value at a tick, because it is drawn with the same one."""
     readings = []
     for name, arm in arms.items():
-        height = float(_curve(arm.data).height(answers["tau"]))
+        height = float(curve_of(arm.data).height(answers["tau"]))
         height = 1 - height if "rising" in answers["scale"] else height
         printed = f"{height:.1%}" if answers["scale"].endswith("percent") else f"{height:.3f}"
         readings.append(f"{printed} on {name}")

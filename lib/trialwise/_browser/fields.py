@@ -9,6 +9,8 @@ from typing import Any
 from trialwise._errors import InputError
 from trialwise.reports._questions import NUMBER, ONE, SEVERAL, Question
 
+ARMS = ("Control arm", "New treatment", "A third arm", "A fourth arm", "A fifth arm")
+EVENT_IS = {"bad, such as death": "bad", "good, such as cure": "good"}
 COUNT = "count"  # A whole number, in which a comma can only part thousands.
 THOUSANDS = re.compile(r"[1-9]\d{0,2}([, ]\d{3})+")
 LONGEST_ENTRY = 100_000

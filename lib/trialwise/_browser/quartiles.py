@@ -4,7 +4,7 @@ from collections.abc import Mapping
 from typing import TYPE_CHECKING, Any
 
 from trialwise import medians
-from trialwise._browser.fields import Group, arm_names
+from trialwise._browser.fields import ARMS, Group, arm_names
 from trialwise._browser.results import result
 from trialwise._errors import InputError
 from trialwise.medians._effects import claim
@@ -15,7 +15,6 @@ from trialwise.reports._questions import NUMBER, TEXT, Question, choice
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
-ARMS = ("Control arm", "New treatment")
 QUARTILES = {
     0.25: ("lower", "Lower quartile", ""),
     0.5: ("median", "Median", ""),

@@ -3,6 +3,7 @@
 import base64
 import io
 import json
+import zipfile
 from collections.abc import Mapping
 from functools import lru_cache
 from typing import Any
@@ -20,6 +21,7 @@ from trialwise.tables import _content, _statistical
 from trialwise.tables._limits import MEGABYTE
 
 LARGEST_FILE = 10 * MEGABYTE
+LARGEST_WORKBOOK = 40 * MEGABYTE  # Unpacked. Its rows cannot be counted without a long wait.
 MOST_ROWS = 100_000
 LIMITS = f"The browser takes a file of up to {LARGEST_FILE // MEGABYTE} MB and {MOST_ROWS:,} rows."
 ELSEWHERE = "use the form in chapter 12's notebook, in Jupyter"
@@ -38,6 +40,14 @@ def definition() -> dict[str, Any]:
     }
 
 
+def _inside(workbook: bytes) -> int:
+    try:
+        with zipfile.ZipFile(io.BytesIO(workbook)) as archive:
+            return sum(member.file_size for member in archive.infolist())
+    except zipfile.BadZipFile:
+        return 0  # `read_table` says that it is damaged.
+
+
 def _file(name: str, content: bytes) -> io.BytesIO:
     unpacked, form = _content.opened(io.BytesIO(content))
     if form in _statistical.READERS:
@@ -47,6 +57,11 @@ def _file(name: str, content: bytes) -> io.BytesIO:
         )
     if len(unpacked) > LARGEST_FILE:
         raise InputError(f"{name} unpacks to {len(unpacked) / MEGABYTE:.0f} MB. {TOO_MUCH}")
+    if form == _content.XLSX and (size := _inside(unpacked)) > LARGEST_WORKBOOK:
+        raise InputError(
+            f"{name} unpacks to {size / MEGABYTE:.0f} MB, and the browser's limit for a workbook "
+            f"is {LARGEST_WORKBOOK // MEGABYTE}. Save the sheet as CSV, or {ELSEWHERE}."
+        )
     source = io.BytesIO(content)
     source.name = name
     return source

@@ -140,7 +140,9 @@ class Patients:
         if total is not None:
             parts = column_names(total, "total")
             added = [self._of_counts(name, "total", []) for name in parts]
-            groups = self.data.drop(columns=[*added, self.outcomes[0]])
+            groups = self.data.drop(
+                columns=[*added, self._of_counts(self.outcomes[0], "outcome", [])]
+            )
             _counts.check_groups(groups, self.arm, [self.arm, *self.baseline])
             self.data = _counts.by_total(self.data, self.outcomes[0], total)
             said = f"{self.outcomes[0]} out of {listed([str(name) for name in parts])}"
