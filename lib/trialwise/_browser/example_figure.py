@@ -17,7 +17,8 @@ CLICKED = np.arange(0, 7.1, 0.5)
 
 
 def example() -> dict[str, Any]:
-    colon, figure = datasets.load("colon"), Figure(figsize=(8, 5.2), dpi=125, layout="none")
+    colon, figure = datasets.load("colon"), Figure(figsize=(8, 5.2), dpi=125)
+    figure.set_layout_engine("none")
     ax = figure.add_axes((0.2, 0.27, 0.76, 0.64))
     ax.set(xlim=(0, YEARS[-1]), ylim=(0, 100), xlabel="Years", ylabel="Alive, %")
     ax.set_title("Colon cancer, drawn from the data of Moertel and others (1990)", loc="left")
