@@ -1,6 +1,5 @@
 // Python's thread. It fetches the site's own files as it starts, and makes no request after that.
 
-import { TooLarge, callKernel } from "./arrays.js";
 import * as arrays from "./arrays.js";
 import { download } from "./download.js";
 import { startPython } from "./interpreter.js";
@@ -21,9 +20,9 @@ function answer(message) {
   const end = message.indexOf(NEWLINE), head = JSON.parse(decoder.decode(message.subarray(0, end)));
   if (head.kernel) {
     try {
-      return framed(...callKernel(kernels[head.kernel], head.layout, new Float64Array(message.slice(end + 1).buffer)));
+      return framed(...arrays.callKernel(kernels[head.kernel], head.layout, new Float64Array(message.slice(end + 1).buffer)));
     } catch (problem) {
-      if (problem instanceof TooLarge || problem instanceof RangeError) return framed({ tooLarge: true });
+      if (problem instanceof arrays.TooLarge || problem instanceof RangeError) return framed({ tooLarge: true });
       throw problem;
     }
   }

@@ -1,7 +1,6 @@
 """Fetching Python for the browser, and packing it and the library as the page loads them."""
 
 import gzip
-import hashlib
 import io
 import re
 import shutil
@@ -80,11 +79,10 @@ def _tar(files: Files) -> bytes:
     return packed.getvalue()
 
 
-def write_part(folder: Path, stem: str, content: bytes) -> Path:
+def write_part(folder: Path, stem: str, content: bytes) -> None:
     # Not named .gz, which some servers would unzip on the way.
-    file = folder / f"{stem}-{hashlib.sha256(content).hexdigest()[:16]}.bin"
+    file = folder / f"{stem}-{digest(content)}.bin"
     file.write_bytes(gzip.compress(content, 5, mtime=0))
-    return file
 
 
 def _packages(own: bytes, wheels: list[Path]) -> Files:

@@ -7,7 +7,6 @@ from trialwise import datasets, regret
 from trialwise._browser.fields import ARMS, COUNT, EVENT_IS, Group, arm_names
 from trialwise._browser.results import result
 from trialwise._errors import InputError
-from trialwise._results import listed
 from trialwise.regret._inputs import LARGEST_ARM, LARGEST_OF_MANY
 from trialwise.reports._binary import RULES, add_decision, regret_in_points
 from trialwise.reports._page import Table
@@ -31,12 +30,10 @@ GROUPS = [
 
 
 def _verdict(name: str, made: regret.Choice, worst: regret.MaxRegret) -> str:
-    chosen = [arm for arm, share in zip(made.names, made.prescribed, strict=True) if share]
-    verb = "prescribes" if len(chosen) == 1 else "splits patients equally between"
     lost = "extra events" if made.event_is == "bad" else "good outcomes"
     limit = "At worst" if worst.upper_bound is not None else "In the worst case found"
     return (
-        f"Choosing by {name} {verb} {listed(chosen)}. {limit}, after trials of this size, that "
+        f"Choosing by {name} {made._prescription()}. {limit}, after trials of this size, that "
         f"rule can be expected to cost {10 * regret_in_points(worst):.1f} {lost} in every 1,000 "
         "later patients."
     )

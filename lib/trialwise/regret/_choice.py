@@ -70,12 +70,15 @@ class Choice(Result):
         frame["prescribed"] = self.prescribed
         return frame
 
-    def _sentence(self) -> str:
+    def _prescription(self) -> str:
         chosen = [name for name, share in zip(self.names, self.prescribed, strict=True) if share]
         verb = "prescribes" if len(chosen) == 1 else "splits patients equally between"
+        return f"{verb} {listed(chosen)}"
+
+    def _sentence(self) -> str:
         rule = in_a_sentence(self.rule)
         better = "Lower risk" if self.event_is == "bad" else "A higher chance of the event"
-        sentence = f"{rule[0].upper()}{rule[1:]} {verb} {listed(chosen)}. {better} is better."
+        sentence = f"{rule[0].upper()}{rule[1:]} {self._prescription()}. {better} is better."
         if self.names != _inputs.arm_names(None, len(self.n)):
             sentence += f" The control is {self.names[0]}."
         if self.critical_value is not None:
