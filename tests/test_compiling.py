@@ -1,9 +1,12 @@
 """Kernels on disk, and what the reader is told while they are made."""
 
 import os
+import re
 import shutil
 import subprocess
 import sys
+from contextlib import suppress
+from functools import partial
 
 import pytest
 
@@ -59,12 +62,25 @@ def test_a_folder_that_cannot_be_written_is_passed_over(library, tmp_path):
     assert call(library) == (7, False)
 
 
-@pytest.mark.parametrize("watched", [True, False])
-def test_a_bar_is_erased_on_a_screen_and_ends_its_line_in_a_log(watched, capsys, monkeypatch):
+def said_by_work(capsys, monkeypatch, watched, delay=0, fault=None):
     monkeypatch.setattr(_progress, "_can_erase", lambda: watched)
-    with _progress.progress("Reading", 1, delay=0) as bar:
-        bar.update()
-    assert capsys.readouterr().err.endswith(" \r" if watched else "\n")
+    with suppress(KeyError), _progress.progress("Reading", 3, delay=delay, mininterval=0) as bar:
+        for _ in range(3):
+            bar.update()
+        if fault:
+            raise fault
+    return capsys.readouterr().err
+
+
+def test_on_a_screen_a_bar_is_drawn_and_then_erased(capsys, monkeypatch):
+    said = said_by_work(capsys, monkeypatch, watched=True)
+    assert "2/3" in said and said.endswith(" \r") and "\n" not in said
+
+
+def test_a_log_gets_one_line_and_only_for_slow_work_that_finished(capsys, monkeypatch):
+    said = partial(said_by_work, capsys, monkeypatch, watched=False)
+    assert re.fullmatch(r"Reading: finished in \d+ s\.\n", said())
+    assert said(delay=1000) == said(fault=KeyError) == ""
 
 
 def test_on_a_screen_compiling_is_announced_and_then_erased(capsys, monkeypatch):

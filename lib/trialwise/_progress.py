@@ -3,6 +3,9 @@
 import os
 import shutil
 import sys
+import time
+from collections.abc import Iterator
+from contextlib import contextmanager
 from functools import cache
 from pathlib import Path
 from typing import Any
@@ -22,29 +25,37 @@ def building_site() -> bool:
 
 
 def _can_erase() -> bool:
-    """Whether a line can be drawn over, as in a terminal or a notebook and not in a log."""
-    return "ipykernel" in sys.modules or (sys.stderr is not None and sys.stderr.isatty())
+    """Whether a line can be drawn over, as in a terminal, a notebook or the page, and not a log."""
+    is_terminal = sys.stderr is not None and sys.stderr.isatty()
+    return is_terminal or "ipykernel" in sys.modules or sys.platform == "wasi"
 
 
+def say_in_log(line: str) -> None:
+    """Print what a bar shows, where there can be no bar."""
+    if sys.stderr is not None and not (_can_erase() or building_site()):
+        print(line, file=sys.stderr, flush=True)
+
+
+@contextmanager
 def progress(
-    description: str, total: int | None = None, unit: str = "step", **options: Any
-) -> "tqdm[Any]":
-    """A bar that appears only when the work turns out to be slow."""
-    options = {"delay": 2, "leave": not _can_erase(), "disable": building_site()} | options
-    return tqdm(desc=description, total=total, unit=unit, **options)
+    description: str, total: int | None = None, unit: str = "step", delay: float = 2, **options: Any
+) -> Iterator["tqdm[Any]"]:
+    """For work that turns out to be slow: a bar on a screen, or one line in a log when it ends."""
+    options |= {"leave": False, "disable": building_site() or not _can_erase()}
+    began = time.monotonic()
+    with tqdm(desc=description, total=total, unit=unit, delay=delay, **options) as bar:
+        yield bar
+    if (seconds := time.monotonic() - began) >= delay:
+        say_in_log(f"{description}: finished in {seconds:.0f} s.")
 
 
-@cache
-def _say_once(message: str) -> None:
-    print(message, file=sys.stderr, flush=True)
+_say_once = cache(say_in_log)
 
 
 def say_compiling(started: bool) -> None:
     if flag := os.environ.get(COMPILING_FLAG):
         Path(flag).touch() if started else Path(flag).unlink(missing_ok=True)
-    elif building_site() or sys.stderr is None:
-        return
-    elif _can_erase():
+    elif _can_erase() and not building_site():
         # Padded, to cover any bar that is waiting for the compiler.
         width = shutil.get_terminal_size().columns - 1
         line = (COMPILING if started else "").ljust(width)[:width]

@@ -201,7 +201,7 @@ def test_the_network_by_hand():
 def test_there_is_one_progress_bar_however_slow_the_searches_are(monkeypatch, capsys):
     monkeypatch.setattr(_size, "progress", partial(_size.progress, delay=0))
     reports.design(sheet(), replications=20)
-    bars = set(re.findall(r"([A-Z][a-z ]+): +\d", capsys.readouterr().err))
+    bars = set(re.findall(r"([A-Z][a-z ]+): +(?:\d|finished)", capsys.readouterr().err))
     assert bars == {"Simulating the design"}
 
 

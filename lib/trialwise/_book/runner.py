@@ -18,7 +18,7 @@ from filelock import FileLock
 
 from trialwise._book import witness
 from trialwise._book.kept import file_for, keep, kept_results
-from trialwise._progress import BUILDING_SITE, COMPILING_FLAG, progress
+from trialwise._progress import BUILDING_SITE, COMPILING_FLAG, progress, say_in_log
 
 MOST_AT_ONCE = 8  # Each takes about 500 MB.
 # Loading these takes longer than many a page, so where forking is safe it is done once for all.
@@ -30,6 +30,10 @@ class Job(NamedTuple):
     name: str
     part: str
     steps: list[Any]
+
+
+class _Stopped(Exception):
+    """A page failed. The message names it and the cause."""
 
 
 def _run(job: Job, folder: Path, log: str) -> None:
@@ -70,17 +74,17 @@ def _load_shared() -> None:
     import_module("numba").njit(lambda: 0)()  # Its first use loads most of it.
 
 
-def run_jobs(waiting: list[Job], scratch: Path, log: IO[str]) -> str | None:
-    """Run the jobs, or say why one failed."""
+def run_jobs(waiting: list[Job], scratch: Path, log: IO[str]) -> None:
     context: Any = multiprocessing.get_context("fork" if CAN_FORK else "spawn")
     running: dict[Any, Job] = {}
+    total = len(waiting)
 
     def doing(job: Job) -> str:
         is_compiling = (scratch / job.name / ".compiling").exists()
         return job.name.partition("-")[0] + " (compiling)" * is_compiling
 
     layout = "{desc}: {n}/{total} [{elapsed}]{postfix}"
-    with progress("Running the pages", len(waiting), delay=0, bar_format=layout) as bar:
+    with progress("Running the pages", total, delay=0, bar_format=layout) as bar:
         if CAN_FORK and len(waiting) > 1:
             _load_shared()
         while waiting or running:
@@ -92,20 +96,17 @@ def run_jobs(waiting: list[Job], scratch: Path, log: IO[str]) -> str | None:
                 process = context.Process(target=_run, args=arguments, daemon=True)
                 process.start()
                 running[process] = job
-            now = f"now {', '.join(map(doing, running.values()))}"
-            if now != bar.postfix or sys.stderr.isatty():
-                bar.set_postfix_str(now)
+            bar.set_postfix_str(f"now {', '.join(map(doing, running.values()))}")
             wait([process.sentinel for process in running], timeout=1)
             for process in [process for process in running if process.exitcode is not None]:
                 job = running.pop(process)
                 if process.exitcode != 0:
                     cause = scratch / job.name / ".cause"
                     said = cause.read_text("utf-8") if cause.exists() else "It may lack memory."
-                    return f"{job.name} stopped. {said}"
+                    raise _Stopped(f"{job.name} stopped. {said}")
                 print(f"{time.strftime('%X')} finished {job.name}", file=log, flush=True)
+                say_in_log(f"Ran {job.name} ({total - len(waiting) - len(running)} of {total}).")
                 bar.update()
-        bar.set_postfix_str("")
-    return None
 
 
 def main(scratch: str, log_file: str) -> None:
@@ -114,10 +115,11 @@ def main(scratch: str, log_file: str) -> None:
     jobs = [Job(*job) for job in json.load(sys.stdin)]
     with Path(log_file).open("a", encoding="utf-8") as log:
         try:
-            failure = run_jobs(jobs, Path(scratch), log)
+            run_jobs(jobs, Path(scratch), log)
+        except _Stopped as failure:
+            print(failure, end="")
         except KeyboardInterrupt:
-            failure = "Stopped."
-    print(failure or "", end="")
+            print("Stopped.", end="")
 
 
 if __name__ == "__main__":

@@ -85,11 +85,9 @@ def _run_sphinx(work: Path, publication: Publication, strict: bool) -> None:
                 bar.update()
             else:
                 warnings.append(line)
-        if sphinx.wait() == 0:
-            bar.update(len(pages()) - bar.n)  # The others were already up to date.
-    if sphinx.returncode != 0:
-        said = "".join([line for line in warnings if "WARNING" in line][:10] or warnings[-10:])
-        raise BuildError(f"The site could not be built.\n{said}The log is {log_file()}")
+        if sphinx.wait() != 0:
+            said = "".join([line for line in warnings if "WARNING" in line][:10] or warnings[-10:])
+            raise BuildError(f"The site could not be built.\n{said}The log is {log_file()}")
     if count := sum("WARNING" in line for line in warnings):
         print(f"Warnings: {count}. They are in {log_file()}", file=sys.stderr)
 
