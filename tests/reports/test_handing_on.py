@@ -1,6 +1,7 @@
 """What someone who is sent a report can rely on."""
 
 import io
+import pickle
 import shutil
 import warnings
 
@@ -10,6 +11,7 @@ import pandas as pd
 import pytest
 from bs4 import BeautifulSoup
 from lifelines import KaplanMeierFitter
+from matplotlib.figure import Figure
 from scipy import stats
 
 from trialwise import __version__, _lettering, datasets, read_table, reports, summaries
@@ -56,6 +58,19 @@ def test_its_parts_and_the_code_that_repeats_it(kind, tmp_path, monkeypatch):
     assert f"trialwise {__version__}" in made.get_text() and str(tmp_path) not in made.get_text()
     exec(made.pre.get_text(), again := {})
     assert again["report"].to_html() == report.to_html()
+
+
+def test_a_picture_is_drawn_once_when_it_is_shown_and_survives_pickling(monkeypatch):
+    drawn, save, figures = [], Figure.savefig, plt.get_fignums()
+    monkeypatch.setattr(Figure, "savefig", lambda *a, **k: drawn.append(save(*a, **k)))
+    data = reports.template("survival")
+    report, twin = (reports.survival(data, **SURVIVAL) for _ in range(2))
+    assert len(report.to_frame()) and str(report)
+    assert not drawn and plt.get_fignums() == figures
+    html = report.to_html()
+    assert report.to_html() == html and len(drawn) == 1
+    data["months"] = 1.0
+    assert pickle.loads(pickle.dumps(twin)).to_html() == html
 
 
 def test_the_code_does_not_pretend_that_a_changed_table_is_the_file():

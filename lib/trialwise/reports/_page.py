@@ -20,9 +20,11 @@ REPEATS = "This code repeats it."
 CONTROL_CHARACTERS = re.compile(r"[\0-\x09\x0b-\x1f\x7f-\x9f]")
 
 
-@dataclass(frozen=True)
+@dataclass
 class Picture:
-    png: bytes
+    """A figure, which becomes a PNG only when it is shown: that takes longer than the analysis."""
+
+    _image: Any
     description: str
 
     @classmethod
@@ -32,16 +34,22 @@ class Picture:
 
         with warnings.catch_warnings(record=True) as caught:
             warnings.simplefilter("always", TrialWarning)
-            figure, file = draw().figure, io.BytesIO()
-        try:
-            figure.savefig(file, format="png", dpi=160, metadata={"Software": None})
-        finally:
-            plt.close(figure)
+            figure = draw().figure
+        plt.close(figure)
         keys = [str(warning.message) for warning in caught if warning.category is TrialWarning]
-        return cls(file.getvalue(), " ".join([description, *keys]))
+        return cls(figure, " ".join([description, *keys]))
+
+    def _png(self) -> bytes:
+        if not isinstance(image := self._image, bytes):
+            image.savefig(file := io.BytesIO(), format="png", dpi=160, metadata={"Software": None})
+            self._image = image = file.getvalue()
+        return image
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return Picture, (self._png(), self.description)  # Not every figure can be pickled.
 
     def html(self) -> str:
-        data, words = base64.b64encode(self.png).decode(), escape(self.description)
+        data, words = base64.b64encode(self._png()).decode(), escape(self.description)
         return (
             f'<figure><img width="600" alt="{words}" src="data:image/png;base64,{data}">'
             f"<figcaption>{words}</figcaption></figure>"
