@@ -46,6 +46,7 @@ def ax():
 
 
 def inches_on_a_phone(ax):
+    ax.figure.draw_without_rendering()
     drawn = for_a_phone(ax.figure)
     return drawn and Image.open(io.BytesIO(base64.b64decode(drawn))).width / 200
 

@@ -58,9 +58,10 @@ def with_palette(picture: Image.Image) -> Image.Image:
     palette = np.vstack([colours[:64], np.reshape(rest, (-1, 3))[:192]])
     # Pillow's own search for the nearest is rough enough to turn white into a pale grey.
     nearest = ((palette**2).sum(axis=1) - 2.0 * colours @ palette.T).argmin(axis=1)
-    places, lookup = np.array([1 << 16, 1 << 8, 1]), np.zeros(1 << 24, np.uint8)
-    lookup[colours @ places] = nearest
-    indexed = Image.fromarray(lookup[np.asarray(picture) @ places])
+    lookup = np.zeros(1 << 24, np.uint8)
+    lookup[colours @ [1, 1 << 8, 1 << 16]] = nearest
+    dots = np.frombuffer(picture.tobytes("raw", "RGBX"), "<u4") & 0xFFFFFF
+    indexed = Image.fromarray(lookup[dots].reshape(picture.height, picture.width))
     indexed.putpalette(palette.astype(np.uint8).tobytes())
     return indexed
 

@@ -9,6 +9,7 @@ from typing import Any
 
 from IPython.core.formatters import BaseFormatter
 from IPython.core.pylabtools import retina_figure
+from matplotlib import rc_context
 from matplotlib.collections import LineCollection
 from matplotlib.figure import Figure
 from matplotlib.text import Text
@@ -19,6 +20,7 @@ from trialwise._book.kept import PHONE_PNG
 WIDTHS = (4.0, 4.5, 5.2)  # Inches. On a phone, 11-point lettering is 14, 12 or 10 pixels high.
 LEAST_SHARE = 0.45  # Of their width, the least that the axes may keep.
 OVERHANG = 1.04  # How far beyond its width a figure's lettering may reach.
+MARGIN = 0.1  # Inches, as around the wide picture.
 
 
 def _lettering(figure: Figure) -> list[Any]:
@@ -50,7 +52,6 @@ def _strokes(ax: Any) -> Iterator[tuple[int, Any]]:
 
 def _clashes(figure: Figure) -> set[tuple[int, int]]:
     """The pairs of labels that touch, and the labels and legends that a line or an edge crosses."""
-    figure.draw_without_rendering()
     boxes = {id(artist): _box(artist) for artist in _lettering(figure)}
     found = {(a, b) for a, b in combinations(boxes, 2) if boxes[a].overlaps(boxes[b])}
     for ax in figure.axes:
@@ -98,6 +99,19 @@ def _fold_legend(ax: Any, room: float) -> None:
 
 
 @contextmanager
+def _layout_held(figure: Figure) -> Iterator[None]:
+    """Every drawing would otherwise lay the figure out again, which is most of its cost."""
+    engine = figure.get_layout_engine()
+    # Unlike "none", this leaves no stand-in, for whose sake saving would draw the figure twice.
+    with rc_context({"figure.autolayout": False, "figure.constrained_layout.use": False}):
+        figure.set_layout_engine(None)
+    try:
+        yield
+    finally:
+        figure.set_layout_engine(engine or "none")
+
+
+@contextmanager
 def _narrowed(figure: Figure, width: float) -> Iterator[None]:
     size, headings = figure.get_size_inches().copy(), _headings(figure)
     words = {text: text.get_text() for text in headings}
@@ -110,7 +124,10 @@ def _narrowed(figure: Figure, width: float) -> Iterator[None]:
         for text, ax in headings.items():
             if text.get_window_extent().width > OVERHANG * ax.get_window_extent().width:
                 text.set_text(_in_two_lines(words[text]))
-        yield
+        if any(text.get_text() != words[text] for text in headings):
+            figure.draw_without_rendering()
+        with _layout_held(figure):
+            yield
     finally:
         figure.set_size_inches(*size)
         for text in headings:
@@ -124,7 +141,12 @@ def _plotted_width(figure: Figure) -> float:
 
 
 def for_a_phone(figure: Figure) -> str | None:
-    """The narrowest drawing in which nothing newly clashes, as PNG in base 64, if there is one."""
+    """The narrowest drawing in which nothing newly clashes, as PNG in base 64, if there is one.
+
+    The figure must have been drawn, so that it is laid out.
+    """
+    with _layout_held(figure):
+        figure.draw_without_rendering()
     allowed, least = _clashes(figure), LEAST_SHARE * _plotted_width(figure)
     for width in (width for width in WIDTHS if width < figure.get_figwidth()):
         # Matplotlib warns of a width that leaves no room, which is then passed over.
@@ -132,9 +154,10 @@ def for_a_phone(figure: Figure) -> str | None:
             if (
                 _clashes(figure) <= allowed
                 and _plotted_width(figure) >= least
-                and figure.get_tightbbox().width <= OVERHANG * width
+                and (drawn := figure.get_tightbbox()).width <= OVERHANG * width
             ):
-                return str(retina_figure(figure, base64=True)[0])  # type: ignore[no-untyped-call]
+                options = {"base64": True, "bbox_inches": drawn.padded(MARGIN)}
+                return str(retina_figure(figure, **options)[0])  # type: ignore[no-untyped-call]
     return None
 
 
