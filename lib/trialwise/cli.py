@@ -8,6 +8,7 @@ from collections.abc import Sequence
 from pathlib import Path
 
 from trialwise import InputError, __version__
+from trialwise._book.startup import hurry
 from trialwise._report_options import add_report_options
 
 __all__ = ["main"]
@@ -213,6 +214,8 @@ def main(argv: Sequence[str] | None = None) -> int:
     if extra and options.run is not _lab:
         parser.error(f"unrecognised arguments: {' '.join(extra)}")
     options.jupyter = extra
+    if options.run in (_book, _pdf, _lab, _worksheets):
+        hurry()
     if isinstance(sys.stdout, io.TextIOWrapper):
         # Windows code pages lack some of our characters.
         sys.stdout.reconfigure(errors="backslashreplace")

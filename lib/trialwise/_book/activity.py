@@ -5,6 +5,8 @@ import sys
 from itertools import product
 from pathlib import Path
 
+import numpy as np
+
 from trialwise import regret, style
 from trialwise._book.contents import ASSETS
 from trialwise.classroom._activity import CHANGE, LARGEST_CLASS, RULES, USUAL
@@ -32,15 +34,14 @@ def _long_run() -> dict[str, object]:
     """Each rule's regret in lives per 1,000, by size of arm and then by the two risks in 100."""
     truths = [(usual, usual + sign * by) for usual, by, sign in product(USUAL, CHANGE, (-1, 1))]
 
-    def losses(n: int, truth: tuple[int, int]) -> list[float]:
-        risk = (truth[0] / 100, truth[1] / 100)
-        return [
-            round(1000 * regret.expected_loss((n, n), risk, rule).regret, 4)
-            for rule in RULES.values()
-        ]
+    risks = np.arange(np.max(truths) + 1) / 100
 
-    table = {n: {f"{a},{b}": losses(n, (a, b)) for a, b in truths} for n in SIZES}
-    return {"rules": list(RULES), "regret": table}
+    def losses(n: int) -> dict[str, list[float]]:
+        grids = [regret.loss_grid((n, n), risks, risks, rule)["regret"] for rule in RULES.values()]
+        lives = 1000 * np.column_stack(grids).reshape(len(risks), len(risks), -1)
+        return {f"{a},{b}": lives[a, b].round(4).tolist() for a, b in truths}
+
+    return {"rules": list(RULES), "regret": {n: losses(n) for n in SIZES}}
 
 
 def _script(name: str, value: object) -> str:

@@ -1,6 +1,7 @@
 """The book's pages, in reading order."""
 
 import re
+from copy import deepcopy
 from functools import cache
 from pathlib import Path
 from typing import Any
@@ -25,6 +26,7 @@ HIDDEN = {"hide-input", "remove-input"}
 
 
 _parsed = cache(yaml.safe_load)
+_split = cache(myst_to_notebook)
 
 
 def _toc() -> Any:
@@ -59,8 +61,8 @@ def notebook_pages() -> list[Path]:
 
 
 def source_notebook(text: str) -> Any:
-    """A page's text, split into Markdown and code cells."""
-    return myst_to_notebook(text, add_source_map=True)
+    """A page's text, split into Markdown and code cells. The caller may change it."""
+    return deepcopy(_split(text, add_source_map=True))
 
 
 def is_hidden(cell: Any) -> bool:

@@ -1,6 +1,5 @@
 """The program that runs pages side by side, each in a process of its own. `runs.py` starts it."""
 
-import gc
 import json
 import multiprocessing
 import os
@@ -18,12 +17,14 @@ from filelock import FileLock
 
 from trialwise._book import witness
 from trialwise._book.kept import file_for, keep, kept_results
+from trialwise._book.startup import hurry
+from trialwise._cache import SHARED
 from trialwise._progress import BUILDING_SITE, COMPILING_FLAG, progress, say_in_log
 
 MOST_AT_ONCE = 8  # Each takes about 500 MB.
 # Loading these takes longer than many a page, so where forking is safe it is done once for all.
 CAN_FORK = sys.platform == "linux"
-SHARED = ("IPython", "lifelines", "matplotlib.pyplot", "numba", "pandas", "scipy.stats")
+LIBRARIES = ("IPython", "lifelines", "matplotlib.pyplot", "numba", "scipy.stats", "statsmodels.api")
 
 
 class Job(NamedTuple):
@@ -36,19 +37,19 @@ class _Stopped(Exception):
     """A page failed. The message names it and the cause."""
 
 
-def _run(job: Job, folder: Path, log: str) -> None:
+def _run(job: Job, folder: Path, log: str, began: float) -> None:
     signal.signal(signal.SIGINT, signal.SIG_DFL)  # Ctrl+C then ends even a compiled loop.
     with Path(log).open("a", encoding="utf-8") as file:
         for stream in (1, 2):
             os.dup2(file.fileno(), stream)
     os.chdir(folder)
     own = {"IPYTHONDIR": str(folder / ".ipython"), COMPILING_FLAG: str(folder / ".compiling")}
-    os.environ.update(own | {BUILDING_SITE: "1"})
+    os.environ.update(own | {BUILDING_SITE: "1", SHARED: str(folder.parent)})
     try:
         # Another command may be running this very page.
         with FileLock(file_for(job.steps).with_suffix(".lock")):
             if kept_results(job.steps) is None:
-                began = witness.start()
+                witness.start()
                 results = import_module("trialwise._book.shell").results_of(job.steps)
                 keep(job.steps, results, witness.dependencies(began))
     except Exception as error:
@@ -68,16 +69,18 @@ def _cores() -> int:
     return min(usable or 1, MOST_AT_ONCE)
 
 
-def _load_shared() -> None:
-    for name in SHARED:
+def _load_libraries() -> None:
+    for name in LIBRARIES:
         import_module(name)
     import_module("numba").njit(lambda: 0)()  # Its first use loads most of it.
+    witness.packages_by_module()
 
 
 def run_jobs(waiting: list[Job], scratch: Path, log: IO[str]) -> None:
     context: Any = multiprocessing.get_context("fork" if CAN_FORK else "spawn")
     running: dict[Any, Job] = {}
     total = len(waiting)
+    began = time.time()  # For every page, since one may use what another computed.
 
     def doing(job: Job) -> str:
         is_compiling = (scratch / job.name / ".compiling").exists()
@@ -86,13 +89,13 @@ def run_jobs(waiting: list[Job], scratch: Path, log: IO[str]) -> None:
     layout = "{desc}: {n}/{total} [{elapsed}]{postfix}"
     with progress("Running the pages", total, delay=0, bar_format=layout) as bar:
         if CAN_FORK and len(waiting) > 1:
-            _load_shared()
+            _load_libraries()
         while waiting or running:
             while waiting and len(running) < _cores():
                 waiting.remove(job := _next_job(waiting, [*running.values()]))
                 (scratch / job.name).mkdir()
                 print(f"{time.strftime('%X')} running {job.name}", file=log, flush=True)
-                arguments = (job, scratch / job.name, log.name)
+                arguments = (job, scratch / job.name, log.name, began)
                 process = context.Process(target=_run, args=arguments, daemon=True)
                 process.start()
                 running[process] = job
@@ -111,7 +114,7 @@ def run_jobs(waiting: list[Job], scratch: Path, log: IO[str]) -> None:
 
 def main(scratch: str, log_file: str) -> None:
     """Run the jobs on standard input, and print the cause of any failure."""
-    gc.set_threshold(100_000)  # Importing and compiling make many objects and little garbage.
+    hurry()
     jobs = [Job(*job) for job in json.load(sys.stdin)]
     with Path(log_file).open("a", encoding="utf-8") as log:
         try:

@@ -34,8 +34,10 @@ STAMP = ".trialwise-site"
 SOURCES = (BOOK, ROOT / "data", PACKAGE)
 PUBLICATION = "TRIALWISE_PUBLICATION"  # Carries a Publication to Sphinx.
 WROTE = "Wrote the page "  # How Sphinx tells of its progress.
-# Sphinx keeps most of what it makes, so looking for garbage as often as usual only slows it.
-JUPYTER_BOOK = "import gc; gc.set_threshold(100_000); import jupyter_book.cli.main as c; c.main()"
+JUPYTER_BOOK = (
+    "from trialwise._book.startup import hurry; hurry();"
+    "from jupyter_book.cli.main import main; main()"
+)
 
 
 def _digest_of(files: list[Path]) -> str:

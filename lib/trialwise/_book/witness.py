@@ -21,10 +21,9 @@ def _note(action: str, details: tuple[Any, ...]) -> None:
         _touched.add(os.fspath(details[0]))
 
 
-def start() -> float:
-    """Begin to note the files that this process uses, and return the time."""
+def start() -> None:
+    """Begin to note the files that this process uses."""
     sys.addaudithook(_note)
-    return time.time()
 
 
 def _name(path: Path) -> str | None:
@@ -37,6 +36,7 @@ def _name(path: Path) -> str | None:
 
 
 _version = cache(metadata.version)
+packages_by_module = cache(metadata.packages_distributions)
 
 
 def state_of(name: str) -> str:
@@ -64,7 +64,7 @@ def dependencies(began: float) -> dict[str, str]:
     modules = dict(sys.modules)
     ours = [module.__file__ for name, module in modules.items() if name.startswith("trialwise")]
     names = {_name(Path(file).resolve()) for file in (*ours, *_touched) if file}
-    packages = metadata.packages_distributions()
+    packages = packages_by_module()
     names |= {f"package:{package}" for name in modules for package in packages.get(name, ())}
     return {
         name: "edited meanwhile" if _edited_since(name, began) else state_of(name)

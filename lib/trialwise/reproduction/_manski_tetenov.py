@@ -6,6 +6,7 @@ from functools import cache, partial
 import numpy as np
 
 from trialwise import datasets, regret
+from trialwise._cache import once_a_build
 from trialwise.regret._rules import Rule
 from trialwise.reproduction._manski_tetenov_many import (
     EMPIRICAL,
@@ -63,6 +64,7 @@ def _on_grid(rule: Rule, n: int) -> regret.MaxRegret:
     return regret.max_regret((n, n), rule, grid=1000)
 
 
+@once_a_build
 def _table_2_cell(rule: Rule, n: int) -> float:
     return _on_grid(rule, n).regret
 

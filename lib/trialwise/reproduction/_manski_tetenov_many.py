@@ -8,6 +8,7 @@ from functools import cache, partial
 import numpy as np
 
 from trialwise import regret
+from trialwise._cache import once_a_build
 from trialwise.regret._many_arms import ManyArmDesign
 from trialwise.regret._rules import Rule
 from trialwise.reproduction._record import Explanation, Record
@@ -65,11 +66,12 @@ def _table_3_cell(rule: Rule, column: str, arm: int | None) -> float:
     return float(values.sum() if arm is None else values.iloc[arm])
 
 
-@cache
+@once_a_build
 def _searched(row: tuple[int, int], rule: Rule) -> float:
     return regret.max_regret(_five_arms(row), rule).regret
 
 
+@once_a_build
 def _on_their_grid(row: tuple[int, int], rule: Rule) -> float:
     """The exact regret at the worst state of the paper's two families, in steps of 0.01.
 
