@@ -7,8 +7,8 @@ python run.py report FILE analyse your own trial
 python run.py reproduce   recompute the published figures
 python run.py calibrate   simulate every interval and test against a known truth
 python run.py worksheets  write notebooks, printable sheets and keys for a class
-python run.py test        run the tests (further arguments go to pytest)
-python run.py oldest      run the quick tests on the lowest versions allowed (likewise)
+python run.py test        run the tests, with --all the exhaustive ones too (or pytest's options)
+python run.py oldest      test on the lowest versions allowed (likewise)
 python run.py lint        run ruff and mypy
 python run.py benchmark   time the library against its baselines
 """
@@ -44,6 +44,21 @@ BASE_PYTHON = getattr(sys, "_base_executable", sys.executable)
 THIS_PYTHON = f"Python {sys.version_info.major}.{sys.version_info.minor}"
 # autograd-gamma, which lifelines needs, has no wheel. It is pure Python, so needs no compiler.
 WHEELS_ONLY = ["--only-binary=:all:", "--no-binary=autograd-gamma"]
+# What another version of a dependency is likeliest to change: the doctests, which call every
+# public function, agreement with R, reading files, widgets, figures and reports.
+VERSION_TESTS = (
+    "lib",
+    "tests/book/test_commands.py",
+    "tests/book/test_figures.py",
+    "tests/book/test_sheets.py",
+    "tests/practical/test_against_r.py",
+    "tests/practical/test_analyse.py",
+    "tests/reports",
+    "tests/summaries",
+    "tests/tables",
+    "tests/test_compiling.py",
+    "tests/test_widgets.py",
+)
 
 RECORD = "installed.json"
 # All that is expected at the top of an environment. Anything else may be somebody's work.
@@ -85,7 +100,8 @@ def commands(task: str, arguments: list[str]) -> list[list[str]]:
     if task == "test":
         return [["-m", "pytest", *arguments]]
     if task == "oldest":
-        return [["-m", "pytest", "-m", "not slow", *arguments]]
+        usual = [] if "--all" in arguments else ["-o", f"testpaths={' '.join(VERSION_TESTS)}"]
+        return [["-m", "pytest", "-m", "not slow", *usual, *arguments]]
     if task == "lint":
         return [["-m", "ruff", "check"], ["-m", "ruff", "format", "--check"], ["-m", "mypy"]]
     if task == "benchmark":

@@ -1,4 +1,4 @@
-"""Building the book, beside the first edition's build. It needs git, and takes ten minutes."""
+"""Building the book, beside the last release's build. It needs git, and takes ten minutes."""
 
 import io
 import os
@@ -16,9 +16,10 @@ from trialwise._book import server
 from trialwise._book.chromium import find_browser
 from trialwise._files import ROOT
 
-FIRST_EDITION = "3a1c95f"
+RELEASE = "88800aa"
 WEIGHED = ("book/start/welcome", "book/near-optimality/01-imprecise-trial")
 EDITS = {
+    "a sentence in chapter 7": ("book/practical/07-which-analysis.md", "sounds poor", "seems poor"),
     "a heading in chapter 7": ("book/practical/07-which-analysis.md", "## How to", "## Ways to"),
     "the code of chapter 9": ("book/summaries/09-restricted-mean.md", "use()", "use();"),
     "the code of chapter 7, the slowest": (
@@ -57,23 +58,32 @@ def megabytes(project: Path, page: str) -> float:
     return float(sum(sizes) / 1e6)
 
 
+def edit(project: Path, name: str, old: str, new: str) -> None:
+    text = (project / name).read_text("utf-8")
+    assert old in text, name
+    (project / name).write_text(text.replace(old, new, 1), "utf-8")
+
+
+def compare(what: str, projects: list[Path], target: int | None) -> None:
+    before, now = map(build, projects)
+    figures = f"{now:.0f} s, from {before:.0f} ({now / before:.0%})"
+    if target is None:
+        report(what, figures)
+    else:
+        report(what, figures, f"{target} s", now <= target)
+
+
 def main() -> None:
     with tempfile.TemporaryDirectory() as scratch:
-        before = build(first := export(FIRST_EDITION, Path(scratch)))
-        report("Cold build of the first edition", f"{before:.0f} s")
-        now = build(project := export("HEAD", Path(scratch)))
-        report(
-            "Cold build of HEAD", f"{now:.0f} s, {now / before:.0%}", "55%", now <= 0.55 * before
-        )
+        projects = [export(commit, Path(scratch)) for commit in (RELEASE, "HEAD")]
+        compare("A cold build", projects, 150)
         for page in WEIGHED:
-            weights = f"{megabytes(project, page):.1f} MB, from {megabytes(first, page):.1f}"
-            report(f"The weight of {Path(page).name}", weights)
-        for what, (name, old, new) in EDITS.items():
-            text = (project / name).read_text("utf-8")
-            assert old in text, name
-            (project / name).write_text(text.replace(old, new, 1), "utf-8")
-            seconds = build(project)
-            report(f"After editing {what}", f"{seconds:.0f} s", "30 s", seconds < 30)
+            before, now = (megabytes(project, page) for project in projects)
+            report(f"The weight of {Path(page).name}", f"{now:.1f} MB, from {before:.1f}")
+        for what, change in EDITS.items():
+            for project in projects:
+                edit(project, *change)
+            compare(f"After editing {what}", projects, None if "code" in what else 15)
 
 
 if __name__ == "__main__":

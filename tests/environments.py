@@ -4,11 +4,17 @@ import os
 import shutil
 import subprocess
 import sys
+from pathlib import Path
 
+from platformdirs import user_cache_path
+
+from trialwise._book.contents import source_files
+from trialwise._cache import digest
 from trialwise._files import ROOT
 
 SOURCES = ("lib", "book", "data", "_config.yml", "_toc.yml", "pyproject.toml", "README.md")
 SOURCES += ("LICENSE", "LICENSE-TEXT", ".gitignore")
+PINS = ROOT / "requirements.txt"
 
 
 def uv(*arguments):
@@ -18,7 +24,7 @@ def uv(*arguments):
 
 
 def copy_sources(folder):
-    folder.mkdir()
+    folder.mkdir(parents=True)
     for name in SOURCES:
         copy = shutil.copytree if (ROOT / name).is_dir() else shutil.copy
         copy(ROOT / name, folder / name)
@@ -32,7 +38,7 @@ class Environment:
         self.trialwise = [str(scripts / "trialwise")]
 
     def create(self, python=sys.executable):
-        uv("venv", "--python", python, self.folder)
+        uv("venv", "--clear", "--python", python, self.folder)
         return self
 
     def install(self, *arguments):
@@ -48,23 +54,39 @@ class Environment:
 
 
 class Reader(Environment):
-    """Someone who has installed the wheel, away from the checkout, and has an empty cache."""
+    """Someone who has installed the wheel, away from the checkout, and built the site.
 
-    def __init__(self, home):
-        super().__init__(home / "env")
-        self.home, self.cache = home, home / "cache"
-        self.settings = {"TRIALWISE_CACHE": str(self.cache)}
+    Their folder outlasts a run of the tests, so the next runs only the pages that a change affects.
+    """
 
-    def set_up(self):
-        copy_sources(self.home / "source")
-        uv("build", "--wheel", "--out-dir", self.home, self.home / "source")
+    def __init__(self):
+        tests = user_cache_path("trialwise", appauthor=False) / "tests"
+        self.home = tests / digest(str(ROOT), sys.version)
+        super().__init__(self.home / "env")
+        self.work, self.site = self.home / "work", self.home / "work" / "trialwise-site"
+        self.settings = {"TRIALWISE_CACHE": str(self.home / "cache")}
+
+    def catch_up(self):
+        """Install the checkout's sources and build their site, unless that has been done."""
+        files = [*source_files(), *filter(Path.is_file, map(ROOT.joinpath, SOURCES)), PINS]
+        edition = digest(*(part for file in files for part in (str(file), file.read_bytes())))
+        if (done := self.work / edition).exists():
+            return
+        shutil.rmtree(self.work, ignore_errors=True)
+        copy_sources(self.work / "source")
+        uv("build", "--wheel", "--out-dir", self.work, self.work / "source")
+        if not self.python.exists():
+            self.create()
         # Constraints fix versions but add nothing, so a missing dependency still shows.
-        self.create().install(*self.home.glob("*.whl"), "--constraint", ROOT / "requirements.txt")
+        exactly = ["--exact", "--reinstall-package=trialwise", "--constraint", PINS]
+        self.install(*self.work.glob("*.whl"), *exactly)
+        self.run("book", "--strict", "--no-serve")
+        done.touch()
 
     def run(self, *arguments, folder=None):
         done = subprocess.run(
             [*self.trialwise, *map(str, arguments)],
-            cwd=folder or self.home,
+            cwd=folder or self.work,
             env=os.environ | self.settings,
             capture_output=True,
             encoding="utf-8",

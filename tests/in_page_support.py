@@ -10,6 +10,8 @@ from axe_playwright_python.sync_playwright import Axe
 from bs4 import BeautifulSoup
 from playwright.sync_api import expect
 
+# Milliseconds. Tests wait for a condition, and these only end a hopeless wait.
+PATIENCE, PATIENCE_WITH_PYTHON = 30_000, 180_000
 # Measuring contrast takes most of the time, and is the same for like tokens on like grounds.
 ONE_TOKEN_OF_A_KIND = """() => {
   const seen = new Set(), grounds = ['.cell_input', '.cell_output', '.solution', '.doctest'];
@@ -86,7 +88,15 @@ def ready(tab):
 
 
 def settle(scope):
-    expect(scope.locator(".tw-status progress")).to_be_hidden()
+    expect(scope.locator(".tw-status progress")).to_be_hidden(timeout=PATIENCE_WITH_PYTHON)
+
+
+def comes_to_show(scope, words):
+    """Wait for something that Python must first start, or work, to say."""
+    working = scope.page.locator(".tw-status progress:visible")
+    expect(working.or_(scope.filter(has_text=words)).first).to_be_visible()
+    expect(working).to_have_count(0, timeout=PATIENCE_WITH_PYTHON)
+    expect(scope).to_contain_text(words)
 
 
 def enter(scope, **answers):

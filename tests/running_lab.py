@@ -19,7 +19,7 @@ def free_port():
 
 
 def fetch(address):
-    with _direct.open(address, timeout=300) as response:
+    with _direct.open(address, timeout=30) as response:
         return response.read().decode()
 
 

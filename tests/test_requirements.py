@@ -117,6 +117,7 @@ def test_the_pins_are_complete_and_have_wheels(name, extras):
 
 
 @pytest.mark.slow
+@pytest.mark.exhaustive
 @pytest.mark.parametrize(
     ("platform", "python"),
     [("x86_64-apple-darwin", "3.11.0"), ("x86_64-apple-darwin", "3.13"), ("windows", "3.15")],

@@ -206,7 +206,19 @@ def test_oldest_holds_each_dependency_to_its_floor_elsewhere(project, without_pi
     monkeypatch.setattr(without_pip, "run", lambda command, _: ran.append(command) or 0)
     assert without_pip.main(["oldest", "-x"]) == 0
     assert without_pip.asked[0][-1] == ["sums==1,<9", "pytest"]
-    assert ran[0][1:] == ["-m", "pytest", "-m", "not slow", "-x"]
+    assert without_pip.main(["oldest", "--all"]) == 0
+    paths = without_pip.VERSION_TESTS
+    assert ran[0][1:] == [
+        "-m",
+        "pytest",
+        "-m",
+        "not slow",
+        "-o",
+        f"testpaths={' '.join(paths)}",
+        "-x",
+    ]
+    assert ran[1][1:] == ["-m", "pytest", "-m", "not slow", "--all"]
+    assert [path for path in paths if not (ROOT / path).exists()] == []
     assert ".venv-oldest" in Path(ran[0][0]).parts and not project.venv.exists()
 
 

@@ -122,6 +122,7 @@ def test_the_record_is_what_the_library_now_gives(method):
     assert RECORD.of(method).outdated() == []
 
 
+@pytest.mark.exhaustive
 @pytest.mark.parametrize("method", _study.METHODS)
 def test_a_fresh_slice_keeps_its_level(method):
     awkward = [cell for cell in cells() if cell.n == 10 and cell.ratio != 3]

@@ -22,7 +22,11 @@ jobs:
         with:
           python-version: "3.11"
           cache: pip
-      - run: bash .ci/run
+      - if: github.event_name == 'pull_request'
+        run: bash .ci/run
+      # Nothing is published until `python run.py test --all`, which this calls, has passed.
+      - if: github.event_name == 'push'
+        run: bash .ci/run --all
       - if: github.event_name == 'push'
         id: pages
         uses: actions/configure-pages@v5

@@ -5,7 +5,6 @@ import hashlib
 import os
 import shutil
 import tempfile
-from collections.abc import Callable
 from functools import cache
 from pathlib import Path
 
@@ -14,7 +13,6 @@ from platformdirs import user_cache_path
 from trialwise._files import IN_CHECKOUT, PACKAGE, ROOT
 
 CACHE = "TRIALWISE_CACHE"
-SHARED = "TRIALWISE_SHARED"  # Names a folder that the pages of one build share.
 
 
 def digest(*parts: str | bytes) -> str:
@@ -49,23 +47,3 @@ def cache_folder() -> Path:
     scratch = tempfile.mkdtemp(prefix="trialwise-")
     atexit.register(shutil.rmtree, scratch, ignore_errors=True)
     return Path(scratch)
-
-
-def once_a_build(compute: Callable[..., float]) -> Callable[..., float]:
-    """Keep a slow number for this process, and for the other pages that are being run with it.
-
-    A page is run again when a file that it loaded changes, so `compute` itself must load none.
-    """
-
-    def shared(*arguments: object) -> float:
-        if SHARED not in os.environ:
-            return compute(*arguments)
-        file = Path(
-            os.environ[SHARED], digest(compute.__module__, compute.__name__, repr(arguments))
-        )
-        if not file.exists():
-            (draft := file.with_suffix(f".{os.getpid()}")).write_text(str(compute(*arguments)))
-            draft.replace(file)
-        return float(file.read_text())
-
-    return cache(shared)

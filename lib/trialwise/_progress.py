@@ -15,6 +15,7 @@ from tqdm import tqdm
 BUILDING_SITE = "TRIALWISE_BUILDING_SITE"
 COMPILING = "Compiling, once for this computer. It can take half a minute."
 COMPILING_FLAG = "TRIALWISE_COMPILING_FLAG"  # Names a file that exists while a page compiles.
+SHARED = "TRIALWISE_SHARED"  # Names a folder that the pages of one build share.
 # What an output should show in a saved notebook, where that differs from the site.
 NOTEBOOK_HTML = "application/vnd.trialwise.notebook+html"
 

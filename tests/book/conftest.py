@@ -8,36 +8,37 @@ from filelock import FileLock
 from playwright.sync_api import expect, sync_playwright
 
 from environments import Reader
-from in_page_support import hosting
+from in_page_support import PATIENCE, hosting
 from trialwise import InputError
 from trialwise._book import server
 from trialwise._book.chromium import find_browser
 
 OFFLINE = ["--no-proxy-server", "--host-resolver-rules=MAP * ~NOTFOUND, EXCLUDE 127.0.0.1"]
 OFFLINE += ["--disable-quic", "--disable-gpu"]
-PATIENCE = 300_000  # Milliseconds. Tests wait for a condition, and this only ends a hopeless wait.
+# Each window would spend a second on an address bar that nobody sees. This list replaces
+# Playwright's own, so the rest of it repeats what the tests rely on there.
+UNUSED = ["WebUIOmniboxPopup", "WebUIOmniboxAimPopup", "InitialWebUI"]
+UNUSED += ["HttpsUpgrades", "HttpsFirstBalancedModeAutoEnable", "PaintHolding"]
 expect.set_options(timeout=PATIENCE)
 
 
 @pytest.fixture(scope="session")
 def reader(tmp_path_factory):
-    """A reader who has built the site. The workers share one, since that runs every page."""
-    shared = tmp_path_factory.getbasetemp()
-    reader = Reader((shared.parent if "PYTEST_XDIST_WORKER" in os.environ else shared) / "reader")
-    said = reader.home / "said.txt"
-    with FileLock(reader.home.with_suffix(".lock")):
-        if not reader.home.exists():
-            reader.home.mkdir()
-            reader.set_up()
-            done = reader.run("book", "--strict", "--no-serve")
-            said.write_text(done.stdout + done.stderr, "utf-8")
-    assert said.exists(), "Another worker could not build the site."
+    """The workers share one, and only the first tries to build the site."""
+    reader, own = Reader(), tmp_path_factory.getbasetemp()
+    unfinished = (own.parent if "PYTEST_XDIST_WORKER" in os.environ else own) / "unfinished"
+    reader.home.mkdir(parents=True, exist_ok=True)
+    with FileLock(reader.home / "lock"):
+        assert not unfinished.exists(), "Another worker could not build the site."
+        unfinished.touch()
+        reader.catch_up()
+        unfinished.unlink()
     return reader
 
 
 @pytest.fixture(scope="session")
 def site(reader):
-    return reader.home / "trialwise-site"
+    return reader.site
 
 
 @pytest.fixture(scope="session")
@@ -72,7 +73,8 @@ def browser():
         except InputError as missing:
             if not (path := Path(playwright.chromium.executable_path)).exists():
                 give_up(str(missing))
-        yield playwright.chromium.launch(executable_path=path, args=OFFLINE)
+        options = [*OFFLINE, f"--disable-features={','.join(UNUSED)}"]
+        yield playwright.chromium.launch(executable_path=path, args=options)
 
 
 @pytest.fixture
@@ -87,8 +89,20 @@ def tab(browser):
         if not request.url.startswith(("http://127.0.0.1:", "blob:", "data:")):
             problems.append(f"outside request: {request.url}")
 
+    def stop(problem):
+        """Whatever the test is waiting for will never come, so it fails now, with the cause."""
+        problems.append(problem)
+        if tab.stops_when_broken:
+            tab.close(reason=f"The page is broken: {problem}")
+
+    def check(response):
+        if response.status >= 400 and response.request.resource_type == "script":
+            stop(f"{response.url} is missing")
+
+    tab.stops_when_broken = True
     context.on("request", note)
+    tab.on("response", check)
     tab.on("console", lambda message: message.type == "error" and problems.append(message.text))
-    tab.on("pageerror", lambda error: problems.append(str(error)))
+    tab.on("pageerror", lambda error: stop(str(error)))
     yield tab
     context.close()

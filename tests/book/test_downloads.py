@@ -2,17 +2,20 @@
 
 import json
 import re
+import subprocess
+import sys
 import threading
 from functools import partial
 from http.server import SimpleHTTPRequestHandler, ThreadingHTTPServer
 
 import nbformat
 import pytest
-from bs4 import BeautifulSoup
 
 from kernels import WIDGET, execute, printed, shown
+from selection import sampled
+from site_support import page_of
 from trialwise._book import downloads
-from trialwise._book.contents import INLINE_VALUE, address_of, notebook_pages, source_notebook
+from trialwise._book.contents import INLINE_VALUE, notebook_pages, source_notebook
 from trialwise._book.exercises import Exercise, exercises_of, with_exercises_gathered
 from trialwise._book.publication import UNKNOWN_SITE, download_of
 
@@ -20,7 +23,7 @@ every_page = pytest.mark.parametrize("page", notebook_pages(), ids=lambda page: 
 
 
 def site_values(site, page):
-    soup = BeautifulSoup((site / f"{address_of(page)}.html").read_text("utf-8"), "html.parser")
+    soup = page_of(site, page)
     assert soup.select_one(".btn-download-notebook-button")["href"].endswith(download_of(page))
     return [tag.get_text().replace("’", "'") for tag in soup.select(".inline-value")]
 
@@ -72,7 +75,7 @@ def with_values_asked(notebook, page):
 
 
 @pytest.mark.slow
-@every_page
+@sampled(notebook_pages(), "10-recurrent-events")
 def test_run_all_gives_the_saved_outputs_and_the_sites_numbers(site, page, tmp_path):
     notebook = nbformat.read(site / download_of(page), as_version=4)
     code = [cell for cell in notebook.cells if cell.get("execution_count")]
@@ -116,6 +119,17 @@ def test_the_first_cell_says_what_to_do_when_its_site_is_gone(tmp_path, monkeypa
     cell = downloads.FIRST_CELL.format(site=tmp_path.as_uri(), recipe=downloads.RECIPE)
     with pytest.raises(RuntimeError, match="put its address in the second line"):
         exec(cell, {})
+
+
+@pytest.mark.slow
+def test_the_first_cell_asks_pip_for_the_recipes_packages_and_then_the_wheel(site, monkeypatch):
+    asked, done = [], subprocess.CompletedProcess([], 0)
+    monkeypatch.setattr("importlib.metadata.distributions", lambda name: [])
+    monkeypatch.setattr(subprocess, "run", lambda command, **_: asked.append(command) or done)
+    exec(downloads.FIRST_CELL.format(site=site.as_uri(), recipe=downloads.RECIPE), {})
+    pip = [sys.executable, "-m", "pip", "install", "--quiet"]
+    packages = json.loads((site / downloads.RECIPE).read_text("utf-8"))["requirements"]
+    assert asked == [[*pip, *packages], [*pip, "--no-deps", (site / downloads.WHEEL).as_uri()]]
 
 
 def test_the_first_cell_does_nothing_if_the_library_is_there(capsys):

@@ -24,7 +24,7 @@ def test_the_book_is_served_from_a_wheel(reader):
     port = running_lab.free_port()
     command = [*reader.trialwise, "book", "--no-browser", f"--port={port}"]
     address = f"http://127.0.0.1:{port}"
-    with running_lab.serving(command, address, reader.home, os.environ | reader.settings):
+    with running_lab.serving(command, address, reader.work, os.environ | reader.settings):
         assert downloads.WHEEL in running_lab.fetch(f"{address}/book/start/running.html")
 
 
@@ -38,7 +38,7 @@ def test_the_sites_wheel_is_the_one_that_the_build_tool_makes(reader, site, tmp_
         return files | {f"{wheel.INFO}/METADATA": fields}
 
     wheel.write_wheel(tmp_path)
-    built = contents(reader.home / wheel.NAME)
+    built = contents(reader.work / wheel.NAME)
     assert contents(site / downloads.WHEEL) == built  # Packed from an installed copy.
     assert contents(tmp_path / wheel.NAME) == built  # Packed from the checkout.
 
@@ -64,6 +64,7 @@ def colabs_python():
     return found or sys.executable
 
 
+@pytest.mark.exhaustive
 def test_a_download_installs_the_library_beside_colabs_kernel_and_runs(address, tmp_path):
     colab = Environment(tmp_path / "env").create(colabs_python())
     colab.install(*COLAB, "matplotlib", "pip", "scipy", "statsmodels")

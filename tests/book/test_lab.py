@@ -3,6 +3,7 @@ import pytest
 from playwright.sync_api import expect
 
 import running_lab
+from in_page_support import PATIENCE, PATIENCE_WITH_PYTHON
 from trialwise import datasets, regret, reports
 
 pytestmark = pytest.mark.slow
@@ -12,6 +13,16 @@ KEEP_TEXTS = """form => {
   new MutationObserver(() => texts.push(form.textContent))
     .observe(form, {subtree: true, childList: true, characterData: true});
 }"""
+
+
+@pytest.fixture
+def tab(tab):
+    """Here nearly every wait is for a kernel, and the page's scripts are not ours."""
+    tab.stops_when_broken = False
+    tab.set_default_timeout(PATIENCE_WITH_PYTHON)
+    expect.set_options(timeout=PATIENCE_WITH_PYTHON)
+    yield tab
+    expect.set_options(timeout=PATIENCE)
 
 
 def open_part(tab, address, folder, name, *wanted):
@@ -57,6 +68,7 @@ def test_a_chapter_opens_ready_and_comes_alive_with_its_solutions_shut(tab, read
         assert [problem for problem in tab.problems if "outside" in problem] == []
 
 
+@pytest.mark.exhaustive
 def test_a_notebook_from_the_first_edition_still_fills_in_its_prose(tab, reader, tmp_path):
     code = "from trialwise import datasets\ncao = datasets.load('cao')"
     prose = 'There were {eval}`f"{cao.deaths.sum()}"` deaths.'
@@ -103,6 +115,7 @@ def test_a_file_is_uploaded_analysed_and_its_report_downloaded(tab, reader, tmp_
     assert [problem for problem in tab.problems if "outside" in problem] == []
 
 
+@pytest.mark.exhaustive
 def test_a_design_shows_its_progress_in_the_form_and_then_its_report(tab, reader, tmp_path):
     reports.template("design", sheet := tmp_path / "design.csv")
     with running_lab.lab(reader, tmp_path) as address:

@@ -248,6 +248,7 @@ def check_the_whole_book(site, out):
 
 
 @pytest.mark.slow
+@pytest.mark.exhaustive
 def test_one_command_makes_the_whole_book(reader, site, tmp_path, browser):
     done = reader.run("pdf", "--out", out := tmp_path / "book.pdf")
     assert "Running" not in done.stderr
@@ -316,6 +317,7 @@ def test_the_widest_pages_fit_the_paper_in_dark_ink(host, tab, stem):
 
 
 @pytest.mark.slow
+@pytest.mark.exhaustive
 def test_a_calculator_prints_its_inputs_and_answer(host, tab):
     enter(tool := open_tool(tab, host, "counts"), name1="Synthetic drug", events1=17)
     answer = press(tool, "Calculate").locator("p").first.inner_text()

@@ -6,6 +6,9 @@ import re
 import shutil
 import subprocess
 import sys
+from importlib import import_module
+from importlib.util import cache_from_source
+from pathlib import Path
 
 import nbformat
 import pytest
@@ -27,13 +30,13 @@ PAGES = {
     "01-data": ("from trialwise import datasets", "Rows: {eval}`len(datasets.load('toy'))`."),
     "02-style": ("from trialwise import style", "In {eval}`style.BLUE`."),
 }
+PUBLIC = ["--address", "https://example.org/t", "--repository", "https://github.com/o/n.git"]
 
 
 class Project:
     def __init__(self, root):
         self.root, self.site = root, root / "trialwise-site"
-        bytecode = shutil.ignore_patterns("__pycache__")
-        shutil.copytree(PACKAGE, root / "lib" / "trialwise", ignore=bytecode)
+        shutil.copytree(PACKAGE, root / "lib" / "trialwise")
         shutil.copytree(ROOT / "book" / "_static", root / "book" / "_static")
         (root / "data" / "templates").mkdir(parents=True)
         self.runtime = root / "c" / "runtime" / runtime.edition()
@@ -49,20 +52,21 @@ class Project:
             page = f"{HEADER}# {name}\n\n```{{code-cell}}\n{code}\n```\n\n{prose}\n"
             (root / "book" / f"{name}.md").write_text(page)
 
-    def run(self, *command):
+    def run(self, *command, stderr=subprocess.PIPE):
         settings = {"PYTHONPATH": str(self.root / "lib"), "TRIALWISE_CACHE": str(self.root / "c")}
-        settings["PYTHONDONTWRITEBYTECODE"] = "1"  # Python goes by the dates that `edit` keeps.
         return subprocess.run(
             [sys.executable, "-m", "trialwise", *command],
             cwd=self.root,
             env=os.environ | settings,
-            capture_output=True,
+            stdout=subprocess.PIPE,
+            stderr=stderr,
             encoding="utf-8",
         )
 
     def pages_run_by(self, *command):
         done = self.run(*command, "--no-serve")
         assert done.returncode == 0, done.stderr
+        self.said = done.stdout + done.stderr
         log = (self.root / "c" / "build.log").read_text("utf-8")
         return set(re.findall(r"finished (\S+)", log))
 
@@ -72,6 +76,7 @@ class Project:
         assert old in file.read_text("utf-8")
         file.write_text(file.read_text("utf-8").replace(old, new), "utf-8")
         os.utime(file, ns=(was.st_atime_ns, was.st_mtime_ns))
+        Path(cache_from_source(file)).unlink(missing_ok=True)  # Python does go by the date.
 
     def page(self, name):
         return BeautifulSoup((self.site / "book" / f"{name}.html").read_bytes(), "html.parser")
@@ -101,8 +106,17 @@ def test_each_change_reruns_just_what_it_must(project):
 
 
 def test_one_run_feeds_the_site_and_lab_and_an_edit_reaches_every_page(project):
-    public = ["--address", "https://example.org/t", "--repository", "https://github.com/o/n.git"]
-    assert project.pages_run_by("book", "--strict", *public) == set(PAGES)
+    assert project.pages_run_by("book", "--strict", *PUBLIC) == set(PAGES)
+    steps = sorted(re.split(r"[.:] | in | \(", line)[0] for line in project.said.splitlines())
+    ran = sorted(f"Ran {name}" for name in PAGES)
+    assert steps == [
+        "Building the site",
+        "Compiling, once for this computer",
+        *ran,
+        "Running the pages",
+        "The site is",
+        "Writing the site",
+    ]
     assert project.pages_run_by("lab") == set()
     welcome = project.page("welcome")
     assert [box.get_text() for box in welcome.select(".output pre")] == ["one\ntwo\n  three\n"]
@@ -120,21 +134,39 @@ def test_one_run_feeds_the_site_and_lab_and_an_edit_reaches_every_page(project):
 
     project.edit("book/01-data.md", "# 01-data", "# Renamed")
     project.edit("book/01-data.md", "len(", "7 * len(")
-    assert project.pages_run_by("book", *public) == {"01-data"}
+    assert project.pages_run_by("book", *PUBLIC) == {"01-data"}
     assert "Rows: 7." in project.page("01-data").get_text()
     assert "Renamed" in project.page("02-style").select_one("nav.bd-links").get_text()
 
     project.edit("book/01-data.md", "Rows", "Zebras")
-    assert project.pages_run_by("book", *public) == set()
+    assert project.pages_run_by("book", *PUBLIC) == set()
     assert "Zebras: 7." in project.page("01-data").get_text()
     assert "page book/02-style" not in (project.root / "c" / "build.log").read_text("utf-8")
     index = (project.site / "searchindex.js").read_text("utf-8")
     assert '"zebra"' in index
     assert '"0072b2"' in index  # A word of the page that was left alone.
 
-    assert project.pages_run_by("book", "--rebuild", *public[:2]) == set(PAGES)
+
+@pytest.mark.exhaustive
+def test_a_rebuild_runs_every_page_and_leaves_nothing_of_the_last_address(project):
+    project.pages_run_by("book", *PUBLIC)
+    assert (project.site / "binder").exists()
+    assert project.pages_run_by("book", "--rebuild", *PUBLIC[:2]) == set(PAGES)
     assert not project.page("01-data").select(".dropdown-launch-buttons")
     assert not (project.site / "binder").exists()
+
+
+@pytest.mark.skipif(sys.platform != "linux", reason="needs a terminal to read from")
+def test_a_terminal_shows_one_changing_line_that_says_when_a_page_is_compiling(project):
+    compiling = "import time, trialwise._progress as p; p.say_compiling(True); time.sleep(2)"
+    project.edit("book/02-style.md", "from trialwise", f"{compiling}; from trialwise")
+    screen, terminal = os.openpty()
+    import_module("termios").tcsetwinsize(terminal, (24, 120))
+    assert project.run("lab", "--no-serve", stderr=terminal).returncode == 0
+    os.close(terminal)
+    with os.fdopen(screen, "rb", buffering=0) as file:
+        shown = file.read(4096).decode()
+    assert re.search(r"\rRunning the pages: \d/3 .*02 \(compiling\)", shown) and "\n" not in shown
 
 
 def test_a_page_that_fails_is_named_in_a_line_and_explained_in_the_log(project):
@@ -144,10 +176,11 @@ def test_a_page_that_fails_is_named_in_a_line_and_explained_in_the_log(project):
     done = project.run("book", "--no-serve")
     assert done.returncode == 2
     assert "02-style stopped. AttributeError" in done.stderr
-    assert "Traceback" not in done.stderr
+    assert "Traceback" not in done.stderr and "finished" not in done.stderr
     assert "While running:\n['style.TEAL']" in (project.root / "c" / "build.log").read_text("utf-8")
 
 
+@pytest.mark.exhaustive
 def test_with_no_package_index_the_book_is_built_and_says_what_it_lacks(project, monkeypatch):
     project.runtime.rmdir()
     monkeypatch.setenv("PIP_NO_INDEX", "1")

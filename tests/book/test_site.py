@@ -2,16 +2,20 @@ import re
 from urllib.parse import unquote, urlsplit
 
 import pytest
-from bs4 import BeautifulSoup
 from playwright.sync_api import expect
 
+from explorer_support import check_every_point_is_on_its_chart, stored_views
 from in_page_support import serious_barriers
-from trialwise import regret
+from selection import sampled
+from site_support import page_of, parsed
+from trialwise import explore, regret
 from trialwise._book.contents import pages
 from trialwise._files import ROOT
 
 pytestmark = pytest.mark.slow
 CHAPTER_1 = "book/near-optimality/01-imprecise-trial.html"
+# The front page, a chapter, a tool and a page of the reference.
+ONE_OF_EACH_KIND = ("welcome", "11-every-lens", "counts", "medians")
 
 
 def url(page, suffix=".html"):
@@ -28,9 +32,7 @@ def key_that_moves(control):
     return "End" if control.input_value() == "0" else "Home"
 
 
-@pytest.mark.parametrize(("width", "scheme"), [(1366, "light"), (375, "dark")])
-@pytest.mark.parametrize("page", pages(), ids=lambda page: page.stem)
-def test_pages_are_whole_quiet_accessible_and_fit_the_screen(tab, address, page, width, scheme):
+def check_whole_quiet_and_fitting(tab, address, page, width, scheme):
     tab.emulate_media(color_scheme=scheme, reduced_motion="reduce")
     tab.set_viewport_size({"width": width, "height": 800})
     tab.goto(f"{address}/{url(page)}")
@@ -56,7 +58,33 @@ def test_pages_are_whole_quiet_accessible_and_fit_the_screen(tab, address, page,
             if control.get_attribute("type") == "checkbox":
                 control.press("Space")  # One box can leave the next with nothing to rule out.
     assert tab.problems == []
+
+
+@pytest.mark.parametrize("page", pages(), ids=lambda page: page.stem)
+def test_every_page_is_whole_and_quiet_and_fits_a_phone(tab, address, page):
+    check_whole_quiet_and_fitting(tab, address, page, 375, "dark")
+    if page.stem in ONE_OF_EACH_KIND:
+        assert serious_barriers(tab) == []
+
+
+@sampled([page for page in pages() if page.stem not in ONE_OF_EACH_KIND])
+def test_the_other_pages_are_accessible_on_a_phone(tab, address, page):
+    check_whole_quiet_and_fitting(tab, address, page, 375, "dark")
     assert serious_barriers(tab) == []
+
+
+@sampled(pages(), *ONE_OF_EACH_KIND)
+def test_on_a_desk_pages_are_whole_quiet_fitting_and_accessible(tab, address, page):
+    check_whole_quiet_and_fitting(tab, address, page, 1366, "light")
+    assert serious_barriers(tab) == []
+
+
+def test_at_every_setting_of_every_explorer_each_point_is_on_its_chart(site):
+    texts = ((site / url(page)).read_text("utf-8") for page in pages())
+    explorers = [views for text in texts for views in stored_views(text)]
+    assert len(explorers) >= sum(map(str.islower, explore.__all__))
+    for views in explorers:
+        check_every_point_is_on_its_chart(views)
 
 
 def test_the_front_door_opens_on_an_explorer(tab, address):
@@ -84,17 +112,6 @@ def test_an_unchanged_site_is_not_built_again(reader):
     assert "up to date" in reader.run("book", "--no-serve").stdout
 
 
-def test_a_first_build_shows_a_few_lines_and_says_when_it_is_compiling(reader):
-    said = (reader.home / "said.txt").read_text("utf-8")
-    assert "(compiling)" in said
-    assert {line.partition(":")[0].partition(".")[0] for line in said.splitlines() if line} == {
-        "Building the site",
-        "Running the pages",
-        "Writing the site",
-        said[said.index("The site is in") :].partition(".")[0].partition(":")[0],
-    }
-
-
 def test_a_site_with_no_public_address_offers_no_colab_or_binder(site):
     assert not re.search("colab.research|mybinder", (site / CHAPTER_1).read_text("utf-8"))
     assert not (site / "binder").exists()
@@ -111,7 +128,7 @@ def test_a_function_leads_to_its_reference_its_source_and_back(tab, address):
 
 def test_every_function_is_linked_from_its_chapters_and_to_its_source(site):
     for page in pages():
-        soup = BeautifulSoup((site / url(page)).read_text("utf-8"), "html.parser")
+        soup = page_of(site, page)
         names = soup.select(".reference-links code")
         assert [name.text for name in names if name.parent.name != "a"] == [], page.stem
         assert len({name.text for name in names}) == len(names), page.stem
@@ -122,7 +139,7 @@ def test_every_function_is_linked_from_its_chapters_and_to_its_source(site):
 
 def test_no_link_is_broken(site):
     documents = {
-        path.resolve(): BeautifulSoup(path.read_text("utf-8"), "html.parser")
+        path.resolve(): parsed(path)
         for folder in ("book", "_modules", "slides", "sheets", "class")
         for path in site.glob(f"{folder}/**/*.html")
     }
@@ -130,8 +147,9 @@ def test_no_link_is_broken(site):
         path: {tag["id"] for tag in soup.find_all(id=True)} for path, soup in documents.items()
     }
     for path, soup in documents.items():
-        for tag in soup.select("[href], [src], [srcset]"):
-            link = urlsplit(tag.get("href") or tag.get("src") or tag.get("srcset", "")[:-3])
+        tags = (tag for tag in soup.find_all() if {"href", "src", "srcset"} & tag.attrs.keys())
+        named = {tag.get("href") or tag.get("src") or tag.get("srcset", "")[:-3] for tag in tags}
+        for link in map(urlsplit, named):
             if not link.scheme:
                 target = (path.parent / unquote(link.path)).resolve() if link.path else path
                 assert target.exists(), (path.name, link.path)

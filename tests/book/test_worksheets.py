@@ -4,9 +4,11 @@ import nbformat
 import pytest
 
 from kernels import execute, shown
+from selection import sampled
 from trialwise._book.contents import notebook_pages
 from trialwise._book.exercises import all_exercises, checks, exercises_of
 from trialwise._book.slicing import prerequisites
+from trialwise.classroom._check import _solution, verdict
 
 CHAPTERS = [page for page in notebook_pages() if page.stem[0].isdigit()]
 
@@ -49,6 +51,15 @@ def test_every_chapter_has_solved_exercises_and_every_check_an_exercise():
     assert set(checks()) <= set(all_exercises())
 
 
+@pytest.mark.slow
+@pytest.mark.parametrize("page", CHAPTERS, ids=lambda page: page.stem)
+def test_every_check_finds_its_answer_and_refuses_another(page):
+    for exercise in exercises_of(page):
+        answer = float(_solution(exercise.label))
+        assert verdict(exercise.label, answer) == "Correct.", exercise.label
+        assert verdict(exercise.label, 2 * abs(answer) + 1).startswith("Not yet."), exercise.label
+
+
 @pytest.fixture(scope="module")
 def sheets(reader, tmp_path_factory):
     folder = tmp_path_factory.mktemp("sheets")
@@ -56,12 +67,14 @@ def sheets(reader, tmp_path_factory):
     return folder
 
 
+def worksheets(folder, page):
+    return [nbformat.read(folder / who / f"{page.stem}.ipynb", 4) for who in ("student", "teacher")]
+
+
 @pytest.mark.slow
 @pytest.mark.parametrize("page", CHAPTERS, ids=lambda page: page.stem)
-def test_worksheets_read_cleanly_and_the_solutions_pass_their_checks(sheets, page, tmp_path):
-    student, teacher = (
-        nbformat.read(sheets / who / f"{page.stem}.ipynb", 4) for who in ("student", "teacher")
-    )
+def test_worksheets_read_cleanly_and_give_students_no_solution(sheets, page):
+    student, teacher = worksheets(sheets, page)
     for notebook in (student, teacher):
         nbformat.validate(notebook)
         prose = "\n".join(cell.source for cell in notebook.cells if cell.cell_type == "markdown")
@@ -70,6 +83,11 @@ def test_worksheets_read_cleanly_and_the_solutions_pass_their_checks(sheets, pag
     assert not [c for item in exercises_of(page) for c in item.solution if c.source in given]
     assert student.cells[1].source == teacher.cells[1].source
 
+
+@pytest.mark.slow
+@sampled(CHAPTERS, "15-estimands")
+def test_the_solutions_run_in_a_kernel_and_pass_their_checks(sheets, page, tmp_path):
+    _, teacher = worksheets(sheets, page)
     solutions = [cell for cell in teacher.cells if cell.get("execution_count")]
     saved = [*map(shown, solutions)]
     execute(teacher, tmp_path)

@@ -1,24 +1,25 @@
 import base64
-import gzip
 import itertools
-import json
 import re
 from html import escape
 from xml.etree import ElementTree
 
 import pytest
 
+from explorer_support import check_every_point_is_on_its_chart, stored_views
 from trialwise import explore
 from trialwise._progress import BUILDING_SITE
 from trialwise.explore._chart import Axis, Chart, Line, Points, Text
 from trialwise.explore._definition import Control, Definition, View
 
 WIDGET = "application/vnd.jupyter.widget-view+json"
-
-
-def stored_views(explorer):
-    packed = re.search(r'data-views="([^"]+)"', explorer.to_html())[1]
-    return json.loads(gzip.decompress(base64.b64decode(packed)))
+# These take seconds to compute, and the quick tests read their pictures from the built site.
+SLOWEST = ("analysis_methods", "trial_size")
+EXPLORERS = [
+    pytest.param(name, marks=pytest.mark.exhaustive if name in SLOWEST else ())
+    for name in explore.__all__
+    if name.islower()
+]
 
 
 def still_image(explorer):
@@ -27,14 +28,14 @@ def still_image(explorer):
     return ElementTree.fromstring(base64.b64decode(packed))
 
 
-@pytest.mark.parametrize("name", [name for name in explore.__all__ if name.islower()])
+@pytest.mark.parametrize("name", EXPLORERS)
 def test_live_and_precomputed_agree_and_every_point_is_on_its_chart(name):
     explorer = getattr(explore, name)()
     _, *controls, drawing, sentence = explorer.widget().children
     settings = list(
         itertools.product(*(range(len(c.values)) for c in explorer._definition.controls))
     )
-    views = stored_views(explorer)
+    (views,) = stored_views(explorer.to_html())
     assert still_image(explorer).findall(".//{*}svg[@role='img']")
     for setting, (picture, text) in list(zip(settings, views, strict=True))[::7]:
         for control, index in zip(controls, setting, strict=True):
@@ -44,9 +45,7 @@ def test_live_and_precomputed_agree_and_every_point_is_on_its_chart(name):
             )
         assert drawing.value == picture
         assert escape(text) in sentence.value
-    for picture, text in views:
-        assert not re.search(r"\b(nan|inf)\b", picture + text)
-        assert all(0 <= float(at) <= 100 for at in re.findall(r' c[xy]="([^"]+)%"', picture))
+    check_every_point_is_on_its_chart(views)
 
 
 def test_marks_are_placed_by_their_values():
@@ -63,7 +62,7 @@ def test_labels_stay_text():
     controls = [Control(kind, label, [label], label, kind=kind) for kind in ("slider", "menu")]
     controls.append(Control.tick("tick", label))
     explorer = explore.Explorer(Definition(label, controls, lambda **_: View([chart], label)))
-    assert "<img" not in explorer.to_html() + stored_views(explorer)[0][0]
+    assert "<img" not in explorer.to_html() + stored_views(explorer.to_html())[0][0][0]
     still = explorer._repr_mimebundle_()["text/html"]
     assert still.count("<img") == 1
     assert label in "".join(still_image(explorer).itertext())

@@ -41,6 +41,7 @@ def test_an_unexplained_difference_fails_the_command(monkeypatch, capsys):
     assert "UNEXPLAINED" in capsys.readouterr().out
 
 
+@pytest.mark.exhaustive
 def test_the_real_ledger_passes_with_no_idle_explanation():
     ledger = reproduction.reproduce()
     assert ledger.passed

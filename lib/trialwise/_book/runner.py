@@ -18,8 +18,7 @@ from filelock import FileLock
 from trialwise._book import witness
 from trialwise._book.kept import file_for, keep, kept_results
 from trialwise._book.startup import hurry
-from trialwise._cache import SHARED
-from trialwise._progress import BUILDING_SITE, COMPILING_FLAG, progress, say_in_log
+from trialwise._progress import BUILDING_SITE, COMPILING_FLAG, SHARED, progress, say_in_log
 
 MOST_AT_ONCE = 8  # Each takes about 500 MB.
 # Loading these takes longer than many a page, so where forking is safe it is done once for all.

@@ -6,7 +6,6 @@ from functools import cache, partial
 import numpy as np
 
 from trialwise import datasets, regret
-from trialwise._cache import once_a_build
 from trialwise.regret._rules import Rule
 from trialwise.reproduction._manski_tetenov_many import (
     EMPIRICAL,
@@ -16,6 +15,7 @@ from trialwise.reproduction._manski_tetenov_many import (
     many_arm_records,
 )
 from trialwise.reproduction._record import Explanation, Record
+from trialwise.reproduction._sharing import once_a_build
 
 TABLE_1_RISKS = (0.4, 0.35, 0.3, 0.25, 0.2, 0.15, 0.1)
 # Rows: standard care prescribed, new treatment prescribed, expected loss.

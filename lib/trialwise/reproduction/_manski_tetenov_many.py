@@ -8,10 +8,10 @@ from functools import cache, partial
 import numpy as np
 
 from trialwise import regret
-from trialwise._cache import once_a_build
 from trialwise.regret._many_arms import ManyArmDesign
 from trialwise.regret._rules import Rule
 from trialwise.reproduction._record import Explanation, Record
+from trialwise.reproduction._sharing import once_a_build
 
 figure = partial(Record, "Manski and Tetenov (2020)")
 TEST, EMPIRICAL = regret.SignificanceTest(), regret.EmpiricalSuccess()

@@ -10,6 +10,7 @@ from matplotlib.figure import Figure
 from playwright.sync_api import expect
 
 from in_page_support import (
+    comes_to_show,
     enter,
     fits_and_is_accessible,
     open_tool,
@@ -217,13 +218,14 @@ def test_a_picture_of_the_gastric_trial_gives_back_its_restricted_means(tab, hos
     assert tab.problems == []
 
 
+@pytest.mark.exhaustive
 def test_the_example_figure_and_marking_by_keyboard(phone, host):
     tool = open_tool(phone, host, "curves")
     file = {"name": "paper.pdf", "mimeType": "application/pdf", "buffer": b"%PDF-1.4"}
     tool.get_by_label("Choose a picture").set_input_files(file)
     expect(tool.get_by_role("alert")).to_contain_text("Take a screenshot")
     tool.get_by_role("button", name="Show me an example").click()
-    expect(tool).to_contain_text("already marked")
+    comes_to_show(tool, "already marked")
     native = tools.answer({"tool": "curves"} | tools.answer({"tool": "example figure"}, b""), b"")
     assert words_of(native["html"]).partition("The fit")[0] in calculate(tool)
     fits_and_is_accessible(phone)

@@ -6,7 +6,8 @@ import re
 import pytest
 from playwright.sync_api import expect
 
-from in_page_support import fits_and_is_accessible, open_exercise, press, run_code
+from in_page_support import comes_to_show, fits_and_is_accessible, open_exercise, press, run_code
+from selection import sampled
 from trialwise._book.contents import address_of, notebook_pages
 from trialwise._book.exercises import checks, exercises_of
 from trialwise.classroom._check import _solution
@@ -16,10 +17,10 @@ CHAPTERS = [page for page in notebook_pages() if exercises_of(page)]
 LABEL = "ex-one-patient"
 
 
-@pytest.mark.parametrize("chapter", CHAPTERS, ids=lambda page: page.stem)
-def test_every_solution_is_marked_correct_and_finds_the_native_number(tab, host, chapter):
-    tab.goto(f"{host.address}/{address_of(chapter)}.html")
-    for exercise in exercises_of(chapter):
+@sampled(CHAPTERS, "09-restricted-mean")
+def test_every_solution_is_marked_correct_and_finds_the_native_number(tab, host, page):
+    tab.goto(f"{host.address}/{address_of(page)}.html")
+    for exercise in exercises_of(page):
         box, check = open_exercise(tab, exercise.label), checks()[exercise.label]
         starter = box.get_by_label("Your code").input_value().partition("answer = None")[0]
         found = f"answer = {check['answer']}\nprint('Found', float(answer))"
@@ -45,7 +46,7 @@ def test_a_student_errs_stops_an_endless_run_and_comes_back_later(tab, host):
 
     editor.press("Shift+Enter")
     expect(box.get_by_role("progressbar")).to_be_visible()
-    expect(box).to_contain_text("Put your number in place of None")
+    comes_to_show(box, "Put your number in place of None")
     for code, shows in {
         "answer = 12.5": "Check the units",
         "answer = 0.3": checks()[LABEL]["hint"],
@@ -61,9 +62,10 @@ def test_a_student_errs_stops_an_endless_run_and_comes_back_later(tab, host):
     )
     fits_and_is_accessible(tab)
 
-    editor.fill("while True: pass")
+    bar = "from trialwise._progress import progress\nwith progress('Going round', delay=0):\n"
+    editor.fill(f"{bar}    while True: pass")
     box.get_by_role("button", name="Run and check").click()
-    expect(box).to_contain_text("Working…")
+    expect(box).to_contain_text("Going round…")
     box.get_by_role("button", name="Stop").press("Enter")
     expect(box).to_contain_text("Stopped.")
     expect(box.get_by_role("button", name="Run and check")).to_be_focused()
@@ -77,7 +79,6 @@ def test_a_student_errs_stops_an_endless_run_and_comes_back_later(tab, host):
     tab.reload()
     expect(editor).to_have_value("answer = 1 / 8  # Mine, é")
     expect(box.locator(".tw-result")).to_be_empty()
-    assert press(box, "Run and check").inner_text() == "Correct."
     assert len(host.fetched(".bin")) == len(set(host.fetched(".bin"))) == 3
 
     tab.once("dialog", lambda dialog: dialog.accept())
@@ -85,6 +86,17 @@ def test_a_student_errs_stops_an_endless_run_and_comes_back_later(tab, host):
     expect(editor).to_have_value(starter)
     assert "trialwise" not in tab.evaluate("JSON.stringify(localStorage)")
     assert tab.problems == []
+
+
+@pytest.mark.exhaustive
+def test_on_a_later_visit_saved_work_runs_and_python_is_not_fetched_again(tab, host):
+    tab.goto(f"{host.address}/{address_of(CHAPTERS[0])}.html")
+    box = open_exercise(tab, LABEL)
+    assert run_code(box, "answer = 1 / 8").inner_text() == "Correct."
+    tab.reload()
+    expect(box.get_by_label("Your code")).to_have_value("answer = 1 / 8")
+    assert press(box, "Run and check").inner_text() == "Correct."
+    assert len(host.fetched(".bin")) == len(set(host.fetched(".bin"))) == 3
 
 
 def test_work_saved_in_version_1_opens_and_is_saved_in_the_same_form(tab, host):

@@ -13,7 +13,15 @@ import psutil
 import pytest
 from playwright.sync_api import expect
 
-from in_page_support import open_exercise, open_tool, press, printed_by, run_code, words_of
+from in_page_support import (
+    PATIENCE_WITH_PYTHON,
+    open_exercise,
+    open_tool,
+    press,
+    printed_by,
+    run_code,
+    words_of,
+)
 from trialwise import reports
 from trialwise._book import runtime
 from trialwise._browser import tools
@@ -101,6 +109,7 @@ def test_a_missing_python_is_named_and_a_damaged_one_is_not_kept(tab, host, site
     expect(press(tool, "Calculate")).to_contain_text("prescribes")
 
 
+@pytest.mark.exhaustive
 def test_firefox_gives_the_same_answers(firefox, host, tmp_path):
     # Playwright cannot drive the Firefox that people have, so a page of ours does the clicking.
     host.extra["driver.html"] = (HERE / "driver.html").read_bytes()
@@ -114,7 +123,7 @@ def test_firefox_gives_the_same_answers(firefox, host, tmp_path):
     quiet = {"stdout": subprocess.DEVNULL, "stderr": subprocess.DEVNULL}
     with psutil.Popen([*command, f"{host.address}/driver.html"], **quiet) as process:
         try:
-            give_up = time.monotonic() + 600
+            give_up = time.monotonic() + 3 * PATIENCE_WITH_PYTHON / 1000
             while not (done := host.fetched("&done")) and time.monotonic() < give_up:
                 assert process.poll() is None
                 time.sleep(0.2)

@@ -10,6 +10,7 @@ from playwright.sync_api import expect
 
 from files_support import ARMS, EVENTS, RESTRICTED_MEANS, TIMES, workbook
 from in_page_support import (
+    comes_to_show,
     enter,
     fits_and_is_accessible,
     open_tool,
@@ -102,7 +103,7 @@ def give(tool, name, content):
 
 
 def shows(tool, words):
-    expect(tool.locator(".tw-preview")).to_contain_text(words)
+    comes_to_show(tool.locator(".tw-preview"), words)
     settle(tool)
 
 
@@ -149,6 +150,7 @@ def test_every_example_gives_the_native_report_and_the_python_that_repeats_it(
     assert tab.problems == []
 
 
+@pytest.mark.exhaustive
 def test_a_design_is_sized_as_it_is_natively_within_monte_carlo_error(tab, host):
     tool = open_tool(tab, host, "analyse")
     sheet = b"PRACTical design 1,share,A,B,C\nrisk,,10%,20%,35%\nx,60%,y,y,n\ny,40%,n,y,y\n"
@@ -243,6 +245,7 @@ def tab_to(tab, control):
     pytest.fail(f"The keyboard cannot reach {control}.")
 
 
+@pytest.mark.exhaustive
 def test_a_report_by_keyboard_alone_on_a_phone(tab, host):
     tab.set_viewport_size({"width": 360, "height": 740})
     tab.emulate_media(color_scheme="dark", reduced_motion="reduce")

@@ -1,6 +1,7 @@
 import numpy as np
 
-from trialwise._cache import SHARED, once_a_build
+from trialwise._progress import SHARED
+from trialwise.reproduction._sharing import once_a_build
 
 
 def test_a_number_is_shared_exactly_between_the_pages_of_one_build_alone(tmp_path, monkeypatch):
