@@ -25,9 +25,13 @@ PIECES = """for piece in ("one", "\\n", "tw", "o", "\\n  three\\n"):
 PAGES = {
     "welcome": (
         f"{PIECES}x = 1",
-        "Then {eval}`x` and {eval}`'*a*'`.\n\n```{code-cell}\nx = 2\n```",
+        "Then {eval}`x` and {eval}`'*a*'`.\n\n```{code-cell}\nx = 2\n```\n\n"
+        "See [](01-data.md#the-rows).",
     ),
-    "01-data": ("from trialwise import datasets", "Rows: {eval}`len(datasets.load('toy'))`."),
+    "01-data": (
+        "from trialwise import datasets",
+        "## The rows\n\nRows: {eval}`len(datasets.load('toy'))`.",
+    ),
     "02-style": ("from trialwise import style", "In {eval}`style.BLUE`."),
 }
 PUBLIC = ["--address", "https://example.org/t", "--repository", "https://github.com/o/n.git"]
@@ -139,8 +143,10 @@ def test_one_run_feeds_the_site_and_lab_and_an_edit_reaches_every_page(project):
     assert "Renamed" in project.page("02-style").select_one("nav.bd-links").get_text()
 
     project.edit("book/01-data.md", "Rows", "Zebras")
+    project.edit("book/01-data.md", "The rows", "THE ROWS")
     assert project.pages_run_by("book", *PUBLIC) == set()
     assert "Zebras: 7." in project.page("01-data").get_text()
+    assert "See THE ROWS." in project.page("welcome").get_text()
     assert "page book/02-style" not in (project.root / "c" / "build.log").read_text("utf-8")
     index = (project.site / "searchindex.js").read_text("utf-8")
     assert '"zebra"' in index

@@ -1,6 +1,7 @@
 """Which pages Sphinx must read again after an edit, and which it must write again."""
 
 import json
+from itertools import filterfalse
 from pathlib import Path
 
 from docutils import nodes
@@ -14,18 +15,27 @@ from trialwise._cache import digest
 
 def _changed_pages(app: Sphinx, env: BuildEnvironment, *_found: set[str]) -> list[str]:
     """Sphinx goes by a file's date, which says nothing of its results and can move backwards."""
+    texts = {name: Path(env.doc2path(name)).read_text(encoding="utf-8") for name in env.found_docs}
     before, now = vars(env).get("trialwise_pages", {}), {}
-    for name in env.found_docs:
-        text = Path(env.doc2path(name)).read_text(encoding="utf-8")
+    for name, text in texts.items():
         now[name] = digest(text, json.dumps(results_of(text)) if has_code(text) else "")
     vars(env)["trialwise_pages"] = now
-    return [name for name in now if now[name] != before.get(name)]
+    changed = [name for name in now if now[name] != before.get(name)]
+    sections = [f"{Path(name).name}.md#" for name in changed]
+    return [name for name in now if name in changed or any(s in texts[name] for s in sections)]
+
+
+def _is_plain_subsection(node: nodes.Element) -> bool:
+    """Whether this is a section with no label, or its title. Only `page.md#title` can name it."""
+    section = node.parent if isinstance(node, nodes.title) else node
+    is_inner = isinstance(section, nodes.section) and isinstance(section.parent, nodes.section)
+    return is_inner and len(section["ids"]) == 1
 
 
 def _outline(tree: nodes.document) -> str:
-    """All of a page that can show on another: titles, captions, targets and citations."""
+    """All of a page that can show on any other: titles, captions, targets and citations."""
     parts = []
-    for node in tree.findall(nodes.Element):
+    for node in filterfalse(_is_plain_subsection, tree.findall(nodes.Element)):
         is_named = isinstance(node, nodes.title | nodes.caption | nodes.term)
         if is_named or node["ids"] or node["names"]:
             words = node.astext() if is_named else ""

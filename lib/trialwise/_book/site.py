@@ -16,7 +16,6 @@ from tempfile import TemporaryDirectory
 
 from filelock import FileLock
 
-from trialwise._book.activity import write_activity
 from trialwise._book.contents import BOOK, notebook_pages, pages, source_files
 from trialwise._book.downloads import write_downloads
 from trialwise._book.figures import write_figures
@@ -126,6 +125,16 @@ def pages_alone() -> Iterator[Path]:
         yield Path(folder)
 
 
+def _write_the_rest(out: Path, publication: Publication) -> str:
+    """All that Sphinx does not write. Returns what the builder should be told is missing."""
+    from trialwise._book.activity import write_activity  # It loads Numba, and Sphinx need not wait.
+
+    for write in (write_figures, write_slides, write_sheets, write_activity):
+        write(out)
+    write_downloads(out, publication)
+    return write_in_page(out)
+
+
 def build(out: Path, publication: Publication, rebuild: bool = False, strict: bool = False) -> None:
     """Write the site to `out`, doing again only what its changed sources call for."""
     _check_destination(out)
@@ -140,15 +149,10 @@ def build(out: Path, publication: Publication, rebuild: bool = False, strict: bo
     run_pages(notebook_pages(), again=rebuild)
     # Sphinx uses one core, which leaves another for the rest of the site.
     with ThreadPoolExecutor(1) as beside:
-        in_page = beside.submit(write_in_page, out)
-        writers = (write_figures, write_slides, write_sheets, write_activity)
-        others = [beside.submit(write, out) for write in writers]
+        rest = beside.submit(_write_the_rest, out, publication)
         _write_pages(out, publication, frame, rebuild, strict)
-    for written in others:
-        written.result()
-    write_downloads(out, publication)
     (out / ".nojekyll").touch()  # Or GitHub Pages would hide the folders that start with "_".
-    if missing := in_page.result():
+    if missing := rest.result():
         print(missing, file=sys.stderr, flush=True)  # And the next build tries again.
     else:
         (out / STAMP).write_text(fingerprint)
