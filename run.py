@@ -44,8 +44,8 @@ BASE_PYTHON = getattr(sys, "_base_executable", sys.executable)
 THIS_PYTHON = f"Python {sys.version_info.major}.{sys.version_info.minor}"
 # autograd-gamma, which lifelines needs, has no wheel. It is pure Python, so needs no compiler.
 WHEELS_ONLY = ["--only-binary=:all:", "--no-binary=autograd-gamma"]
-# What another version of a dependency is likeliest to change: the doctests, which call every
-# public function, agreement with R, reading files, widgets, figures and reports.
+# What another version of a dependency is likeliest to change: the doctests, agreement with R,
+# reading files, widgets, figures and reports.
 VERSION_TESTS = (
     "lib",
     "tests/book/test_commands.py",

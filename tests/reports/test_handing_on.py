@@ -61,6 +61,7 @@ def test_its_parts_and_the_code_that_repeats_it(kind, tmp_path, monkeypatch):
 
 
 def test_a_picture_is_drawn_once_when_it_is_shown_and_survives_pickling(monkeypatch):
+    monkeypatch.undo()  # With --all, every picture is rendered at once.
     drawn, save, figures = [], Figure.savefig, plt.get_fignums()
     monkeypatch.setattr(Figure, "savefig", lambda *a, **k: drawn.append(save(*a, **k)))
     data = reports.template("survival")
