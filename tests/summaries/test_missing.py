@@ -138,6 +138,18 @@ def test_the_tipping_point_brings_the_difference_to_zero():
     assert np.isnan(bounds(trial([1] * 9 + [NAN], [0] * 10)).tipping["t"]).all()
 
 
+@pytest.mark.parametrize("seed", range(10))
+def test_a_tipping_point_that_lies_exactly_at_a_limit_is_found(seed):
+    rng = np.random.default_rng(seed)
+    ones, zeros, lost = (4, 0, 2) if seed == 0 else rng.integers(1, 40, 3)
+    for filled in (0, 1):
+        gappy = [1] * ones + [0] * zeros + [NAN] * lost
+        whole = np.nan_to_num(gappy, nan=filled)
+        shift = filled - ones / (ones + zeros)
+        assert bounds(trial(gappy, whole)).tipping["t"][0] == pytest.approx(shift)
+        assert bounds(trial(whole, gappy)).tipping["t"][1] == pytest.approx(shift)
+
+
 def test_words_blanks_nullable_columns_and_several_arms():
     rows = pd.DataFrame({"arm": [*"ttccuu"], "y": ["Dead", " ", "Alive", None, "Alive", "Alive"]})
     for table in (rows, rows.convert_dtypes(), rows.astype("category")):

@@ -158,7 +158,9 @@ class MeanContrast:
     def tipping(self) -> tuple[float, float]:
         def needed(arm: Arm, change: float) -> float:
             shift = change / arm.lost if arm.lost else math.nan
-            return shift if arm.limits.low <= arm.mean + shift <= arm.limits.high else math.nan
+            low, high = (end - arm.mean for end in arm.limits)
+            noise = 1e-12 * (high - low) / (arm.lost or 1)  # It may lie exactly at a limit.
+            return min(max(shift, low), high) if low - noise <= shift <= high + noise else math.nan
 
         gap = self.complete_cases
         return needed(self.control, gap), needed(self.treated, -gap)
