@@ -60,6 +60,10 @@ class Estimate:
         return format(self)
 
 
+class RatioEstimate(Estimate):
+    """Marks a ratio, so that it cannot be taken for a difference."""
+
+
 class Result(ABC):
     """A sentence and a table. Subclasses are frozen dataclasses with ``repr=False``."""
 

@@ -15,6 +15,7 @@ from trialwise.regret._bounds import (
 from trialwise.regret._choice import Choice, choose
 from trialwise.regret._critical import dunnett_critical_value
 from trialwise.regret._dropout import DropoutRegret, dropout_regret
+from trialwise.regret._from_estimate import EstimateChoice, choose_from_estimate
 from trialwise.regret._loss import ExpectedLoss, expected_loss, loss_grid
 from trialwise.regret._maximum import MaxRegret, max_regret
 from trialwise.regret._measured import MeasuredRegret, measured_regret, measured_sample_size
@@ -37,6 +38,7 @@ __all__ = [
     "DropoutRegret",
     "EffectPrior",
     "EmpiricalSuccess",
+    "EstimateChoice",
     "ExpectedLoss",
     "MaxRegret",
     "MeasuredRegret",
@@ -52,6 +54,7 @@ __all__ = [
     "choose",
     "choose_by_welfare",
     "choose_from_bounds",
+    "choose_from_estimate",
     "compare_allocations",
     "dropout_regret",
     "dunnett_critical_value",

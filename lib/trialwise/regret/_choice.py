@@ -10,7 +10,7 @@ import pandas as pd
 from scipy import stats
 
 from trialwise import _events
-from trialwise._results import Result, capitalised, listed
+from trialwise._results import Result, capitalised
 from trialwise.regret import _inputs, _posterior
 from trialwise.regret._critical import critical_value
 from trialwise.regret._priors import EffectPrior
@@ -97,11 +97,7 @@ class Choice(Result):
         return "z" if isinstance(self.rule, NonInferiorityTest) else "t"
 
     def _prescription(self) -> str:
-        if len(set(self.prescribed) - {0}) > 1:
-            return f"gives {self.names[1]} to {self.prescribed[1]:.1%} of patients"
-        chosen = [name for name, share in zip(self.names, self.prescribed, strict=True) if share]
-        verb = "prescribes" if len(chosen) == 1 else "splits patients equally between"
-        return f"{verb} {listed(chosen)}"
+        return _inputs.describe_prescription(self.names, self.prescribed)
 
     def _sentence(self) -> str:
         better = "Lower risk" if self.event_is == "bad" else "A higher chance of the event"

@@ -2,7 +2,7 @@
 
 import math
 import re
-from collections.abc import Hashable, Iterable
+from collections.abc import Hashable, Iterable, Sequence
 from numbers import Real
 from string import ascii_uppercase
 from typing import Any, TypeAlias
@@ -193,6 +193,14 @@ def describe_sizes(n: Sizes) -> str:
     if len(set(n)) == 1:
         return f"{n[0]:,} patient{'s' if n[0] > 1 else ''} per arm"
     return f"arms of {listed([f'{size:,}' for size in n])} patients"
+
+
+def describe_prescription(names: Sequence[str], prescribed: Sequence[float]) -> str:
+    if len(set(prescribed) - {0}) > 1:
+        return f"gives {names[1]} to {prescribed[1]:.1%} of patients"
+    chosen = [name for name, share in zip(names, prescribed, strict=True) if share]
+    verb = "prescribes" if len(chosen) == 1 else "splits patients equally between"
+    return f"{verb} {listed(chosen)}"
 
 
 def describe_burden(burden: float) -> str:

@@ -9,7 +9,6 @@ from typing import ClassVar
 import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
-from scipy import optimize, special, stats
 
 from trialwise import _checks
 from trialwise._arrays import Floats
@@ -19,6 +18,7 @@ from trialwise._results import Result
 from trialwise.regret import _inputs
 from trialwise.regret._critical import critical_value
 from trialwise.regret._maximum import max_regret
+from trialwise.regret._normal import normal_loss, worst_normal_loss
 from trialwise.regret._rules import (
     EmpiricalSuccess,
     Rule,
@@ -78,7 +78,8 @@ class MeasuredRegret(Result):
             raise InputError("With outcome_range the loss depends on both means. Give sd instead.")
         gains = np.array([_checks.number(x, "benefit") for x in np.ravel(benefit).tolist()])
         error = self.sd * _standard_error(self.n)
-        return error * _normal_loss(self.n, self.rule, gains / error).reshape(np.shape(benefit))
+        loss = error * normal_loss(gains / error, *_hurdle(self.n, self.rule))
+        return loss.reshape(np.shape(benefit))
 
     def _sentence(self) -> str:
         start = (
@@ -98,26 +99,17 @@ def _standard_error(n: _inputs.Sizes) -> float:
     return math.sqrt(1 / n[0] + 1 / n[1])
 
 
-def _normal_loss(n: _inputs.Sizes, rule: Rule, benefit: Floats) -> Floats:
-    """The loss and the benefit are both in standard errors."""
-    if not isinstance(rule, SignificanceTest):
-        return np.asarray(abs(benefit) * special.ndtr(-abs(benefit)))
-    side = np.where(benefit > 0, 1, -1)
-    wrong = stats.nct.cdf(side * critical_value(n, rule), sum(n) - 2, abs(benefit))
-    return np.asarray(abs(benefit) * np.nan_to_num(wrong))  # SciPy gives up far out in the tail.
+def _hurdle(n: _inputs.Sizes, rule: Rule) -> tuple[float, float]:
+    """In standard errors, and the degrees of freedom of those."""
+    if isinstance(rule, SignificanceTest):
+        return critical_value(n, rule), sum(n) - 2
+    return 0.0, math.inf
 
 
 def _worst_normal(n: _inputs.Sizes, rule: Rule, sd: float) -> MeasuredRegret:
-    # The likelier mistake has the greater loss, and a log-concave one, so it has a single peak.
-    hurdle = critical_value(n, rule) if isinstance(rule, SignificanceTest) else 0.0
-    side = -1 if hurdle < 0 else 1
-    peak = optimize.minimize_scalar(
-        lambda z: -float(_normal_loss(n, rule, np.array(side * z))),
-        bounds=(0, 1.5 * abs(hurdle) + 2),
-        options={"xatol": 1e-7},
-    )
+    loss, difference = worst_normal_loss(*_hurdle(n, rule))
     error = sd * _standard_error(n)
-    return MeasuredRegret(n, rule, sd, None, -error * float(peak.fun), error * float(peak.x))
+    return MeasuredRegret(n, rule, sd, None, error * loss, error * difference)
 
 
 def _spread(rule: Rule, sd: object, outcome_range: object) -> float:

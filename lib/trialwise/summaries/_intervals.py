@@ -7,7 +7,7 @@ from scipy.special import ndtr, ndtri
 
 from trialwise import _checks
 from trialwise._arrays import Floats
-from trialwise._results import Estimate
+from trialwise._results import Estimate, RatioEstimate
 
 UNKNOWN = Estimate(math.nan)
 WORTH_CHECKING = 0.2  # In thin data, a large-sample p-value below this is checked exactly.
@@ -40,7 +40,7 @@ def from_log(log_value: float, variance: float, level: float) -> Estimate:
     value, low, high = (
         math.inf if x > 700 else math.exp(x) for x in (log.value, log.low, log.high)
     )
-    return Estimate(value, log.se, low, high, log.p_value)
+    return RatioEstimate(value, log.se, low, high, log.p_value)
 
 
 def wilson(share: float, n: float, level: float) -> Estimate:

@@ -12,7 +12,7 @@ from dataclasses import dataclass, replace
 from scipy.optimize import brentq
 from scipy.special import betaincinv, ndtr
 
-from trialwise._results import Estimate
+from trialwise._results import Estimate, RatioEstimate
 from trialwise.summaries._intervals import UNKNOWN, critical, from_log, two_sided, wald
 
 AMPLE_ALONE = 39.5  # Patients, in an arm that is described.
@@ -158,13 +158,13 @@ class Pair:
         arms = self._apart(ratio)
         (down0, up0), (down1, up1) = ((arm.margin(z, -1), arm.margin(z, 1)) for arm in arms)
         if self.silent or (self.control.floor < 0 and (down0 >= base or down1 >= value)):
-            return Estimate(ratio, math.sqrt(log_variance))
+            return RatioEstimate(ratio, math.sqrt(log_variance))
         if self.ample:
             return from_log(math.log(ratio), log_variance, level)
         low = ratio * _shrunk(down1 / value, up0 / base)
         inverse = _shrunk(down0 / base, up1 / value)
         high = ratio / inverse if inverse > 0 else math.inf
-        return Estimate(ratio, math.sqrt(log_variance), low, high, self._p_value())
+        return RatioEstimate(ratio, math.sqrt(log_variance), low, high, self._p_value())
 
 
 def _shrunk(down: float, up: float) -> float:

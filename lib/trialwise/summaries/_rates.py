@@ -124,7 +124,8 @@ def _limits(draws: Floats, level: float, shift: float = 0) -> tuple[float, float
 
 
 def _percentile(estimate: Estimate, draws: Floats, level: float, p_value: float) -> Estimate:
-    return Estimate(estimate.value, estimate.se, *_limits(draws, level), p_value)
+    low, high = _limits(draws, level)
+    return replace(estimate, low=low, high=high, p_value=p_value)
 
 
 def _with_bootstrap(rates: Rates, means: Means, draws: Floats) -> Rates:

@@ -8,7 +8,7 @@ from scipy.optimize import minimize_scalar
 from scipy.special import stdtr, stdtrit
 
 from trialwise._arrays import Floats, Integers
-from trialwise._results import Estimate
+from trialwise._results import Estimate, RatioEstimate
 from trialwise.summaries._intervals import UNKNOWN, critical, two_sided
 from trialwise.summaries._means import AMPLE_ALONE
 
@@ -86,5 +86,5 @@ def clustered_logistic(
         log = _student(fit.params[at], variance * (fewest / df if thin else 1), df, level)
         with np.errstate(over="ignore"):
             value, low, high = map(float, np.exp([log.value, log.low, log.high]))
-        ratios.append(Estimate(value, log.se, low, high, log.p_value))
+        ratios.append(RatioEstimate(value, log.se, low, high, log.p_value))
     return ratios
