@@ -62,13 +62,30 @@ def test_what_the_bounds_and_the_regrets_rest_on_is_said_beside_them():
     )
 
 
-def test_strata_with_different_allocations_get_no_pooled_bounds():
-    rows = pd.concat([ROWS] * 5, ignore_index=True)
-    even = reports.binary(rows.assign(site=rows.index % 2), outcome="y", stratum="site", **OMIT)
-    assert bounds(even) and "ignore the strata" in words(even)
-    rows["site"] = (rows.arm == "t") == (rows.index % 5 > 0)
-    uneven = reports.binary(rows, outcome="y", stratum="site", **OMIT)
-    assert bounds(uneven) is None and "one stratum at a time" in uneven.cautions[-1]
+@pytest.mark.parametrize(
+    ("report", "options"),
+    [
+        (reports.binary, {"event_is": "bad"}),
+        (reports.ordinal, {"order": [0, 1]}),
+        (reports.measured, {"better": "lower", "limits": (0, 1)}),
+    ],
+)
+def test_bounds_are_found_within_strata(report, options):
+    # The mild, who were mostly treated, had 1 in 10 on either arm, and the severe 9 in 10.
+    cells = {"c": ((2, 18, 0), (26, 3, 1)), "t": ((3, 27, 0), (18, 2, 0))}
+    rows = pd.DataFrame(
+        [
+            (arm, site, y)
+            for arm, sites in cells.items()
+            for site, counts in zip(("mild", "severe"), sites, strict=True)
+            for y, count in zip((1, 0, None), counts, strict=True)
+            for _ in range(count)
+        ],
+        columns=["arm", "site", "y"],
+    )
+    made = report(rows, outcome="y", stratum="site", **OMIT, **options)
+    assert bounds(made) == pytest.approx((0, (27 / 30 - 26 / 30) / 2))
+    assert len(made.cautions) == 1
 
 
 def test_patients_who_lack_only_a_stratum_or_an_arm():

@@ -3,12 +3,12 @@
 from collections.abc import Mapping
 from typing import Any
 
-from trialwise import datasets, regret
+from trialwise import datasets
 from trialwise._browser.fields import ARMS, COUNT, EVENT_IS, Group, arm_names
 from trialwise._browser.results import result
 from trialwise._errors import InputError
-from trialwise.regret._inputs import LARGEST_ARM, LARGEST_OF_MANY
-from trialwise.reports._binary import RULES, add_decision, regret_in_points
+from trialwise.regret._inputs import LARGEST_ARM, LARGEST_OF_MANY, describe_prescription
+from trialwise.reports._decisions import RULES, Decision, from_counts, table_of
 from trialwise.reports._page import Table
 from trialwise.reports._questions import TEXT, Question, choice
 
@@ -29,13 +29,13 @@ GROUPS = [
 ]
 
 
-def _verdict(name: str, made: regret.Choice, worst: regret.MaxRegret) -> str:
-    lost = "extra events" if made.event_is == "bad" else "good outcomes"
-    limit = "At worst" if worst.upper_bound is not None else "In the worst case found"
+def _verdict(name: str, made: Decision, event_is: str) -> str:
+    lost = "extra events" if event_is == "bad" else "good outcomes"
+    limit = "At worst" if made.basis == "proved" else "In the worst case found"
     return (
-        f"Choosing by {name} {made._prescription()}. {limit}, after trials of this size, that "
-        f"rule can be expected to cost {10 * regret_in_points(worst):.1f} {lost} in every 1,000 "
-        "later patients."
+        f"Choosing by {name} {describe_prescription(made.names, made.prescribed)}. {limit}, after "
+        f"trials of this size, that rule can be expected to cost {10 * made.points:.1f} {lost} in "
+        "every 1,000 later patients."
     )
 
 
@@ -54,13 +54,10 @@ def calculate(answers: Mapping[str, Any]) -> dict[str, Any]:
         if count > size:
             raise InputError(f"“{ARMS[at]}” has {count:,} with the event, but {size:,} in all.")
     shares = [f"{x:,} of {size:,} ({x / size:.1%})" for x, size in zip(events, n, strict=True)]
-    table, verdicts, cautions = Table(names, [("With the event", shares)]), [], list[str]()
-    for name, rule in RULES.items():
-        made = regret.choose(n, events, rule, names=names, event_is=event_is)
-        worst = regret.max_regret(n, rule)
-        add_decision(table, name, made, worst)
-        verdicts.append(_verdict(name, made, worst))
-        cautions += made.notes
+    made = {name: from_counts(n, events, names, event_is, rule) for name, rule in RULES.items()}
+    verdicts = [_verdict(name, own, event_is) for name, own in made.items()]
+    cautions = [note for own in made.values() for note in own.notes]
+    tables = [Table(names, [("With the event", shares)]).html(), table_of(made).html()]
     notes = (
         "The cost is the rule's maximum regret: its expected loss against always giving the best "
         "treatment, at the least favourable true risks. It depends on the sizes of the arms and "
@@ -73,4 +70,4 @@ def calculate(answers: Mapping[str, Any]) -> dict[str, Any]:
         f"    print(regret.choose(n, events, rule, names=names, event_is={event_is!r}))\n"
         "    print(regret.max_regret(n, rule))"
     )
-    return result(verdicts, cautions, [table.html()], notes, code)
+    return result(verdicts, cautions, tables, notes, code)

@@ -9,8 +9,8 @@ from trialwise._browser.results import result
 from trialwise._errors import InputError
 from trialwise.regret._mismatch import is_mismatched, why_large_trials_fail
 from trialwise.regret._rules import Rule
-from trialwise.reports._binary import RULES
 from trialwise.reports._code import call_text
+from trialwise.reports._decisions import RULES
 from trialwise.reports._page import Table
 from trialwise.reports._questions import NUMBER, Question, choice
 

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import math
 from collections.abc import Hashable
 from functools import partial
 from types import SimpleNamespace
@@ -11,27 +10,25 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 import pandas as pd
 
-from trialwise import _columns, _events, regret, style, summaries
+from trialwise import _columns, _events, regret, style
 from trialwise._results import Estimate
-from trialwise._strata import Columns, column_names
+from trialwise._strata import Columns, Strata
 from trialwise.regret._rules import Rule
+from trialwise.reports._decisions import RULES, Decision, from_counts, from_differences, table_of
 from trialwise.reports._estimand import estimand
 from trialwise.reports._estimates import Estimates, if_possible, intervals, verdict
 from trialwise.reports._missing import lacks_outcomes, with_bounds
-from trialwise.reports._page import Findings, Picture, Table
+from trialwise.reports._page import Findings, Picture, Section, Table
 from trialwise.reports._patients import Patients, Where
 from trialwise.reports._report import Analysis, Report, assemble
+from trialwise.reports._risks import Risks, risks_of
 from trialwise.summaries._intervals import UNKNOWN, checked_level
-from trialwise.summaries._shares import share_difference, share_interval
-from trialwise.summaries._summary import Wording, opening
+from trialwise.summaries._summary import ByArm
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
-RULES: dict[str, Rule] = {
-    "empirical success": regret.EmpiricalSuccess(),
-    "the two-sided 5% test": regret.SignificanceTest(),
-}
+BETTER = {"bad": "lower", "good": "higher"}
 
 
 def read_events(patients: Patients, given: SimpleNamespace, control: Hashable) -> tuple[Any, Table]:
@@ -72,56 +69,6 @@ def _plot_risks(risks: pd.DataFrame) -> Axes:
     return ax
 
 
-def _risks(patients: Patients, events: Any, given: SimpleNamespace) -> summaries.Comparison:
-    level, labels = checked_level(given.level), patients.labels
-    sizes = np.bincount(patients.codes).astype(float)
-    arms = list(zip((np.bincount(patients.codes, events) / sizes).tolist(), sizes, strict=True))
-    own = {label: share_interval(*arm, level) for label, arm in zip(labels, arms, strict=True)}
-    gaps = {labels[at]: share_difference(arms[0], arms[at], level) for at in range(1, len(arms))}
-    notes: tuple[str, ...] = ()
-    if strata := column_names(given.stratum, "stratum"):
-        table = patients.data.copy()
-        table[outcome := patients.outcomes[0]] = events
-        within: dict[str, Any] = {"stratum": strata, "pool": given.pool, "level": level}
-        for at, label in enumerate(labels[1:], 1):
-            rows = table[np.isin(patients.codes, (0, at))]
-            result = summaries.ordinal_rows(
-                rows, outcome=outcome, order=[False, True], **patients.arms, **within
-            )
-            gaps[label], notes = result.at_least(True).difference, notes + result._strata_notes
-    start = opening("With each difference", strata).replace(", adjusting", " adjusted")
-    wording = Wording("risk", f"{f'{start} the' if strata else 'The'} share with the event", "%")
-    return summaries.Comparison(
-        arms=own, difference=gaps, ratio={}, level=level, notes=notes, _wording=wording
-    )
-
-
-def _decide(
-    table: Estimates, counts: pd.DataFrame, event_is: str, name: str, rule: Rule
-) -> tuple[pd.DataFrame, tuple[str, ...]]:
-    sizes = counts["patients"]
-    choice = regret.choose(sizes, counts["events"], rule, names=counts.index, event_is=event_is)
-    worst = regret.max_regret(sizes, rule)
-    add_decision(table, name, choice, worst)
-    return choice.to_frame()[["prescribed"]].assign(max_regret=worst.regret), choice.notes
-
-
-def regret_in_points(worst: regret.MaxRegret) -> float:
-    """Rounded up, since it is quoted as a limit."""
-    return math.ceil(1e4 * worst.regret) / 100
-
-
-def add_decision(table: Table, name: str, choice: regret.Choice, worst: regret.MaxRegret) -> None:
-    limit = "by a search" if worst.upper_bound is None else "proved"
-    if worst.mcse is not None:
-        limit += f"; simulated, with error {100 * worst.mcse:.3f}"
-    shares = ["" if not s else "prescribed" if s == 1 else f"{s:.0%}" for s in choice.prescribed]
-    table.rows += [
-        (f"Choosing by {name}", shares),
-        (" that rule's maximum regret", f"{regret_in_points(worst):.2f} points ({limit})"),
-    ]
-
-
 def _floor(patients: Patients) -> str:
     rows = patients.randomised
     codes = _columns.arms(rows, patients.arm, patients.control)[0]
@@ -130,59 +77,89 @@ def _floor(patients: Patients) -> str:
     return f"With nothing assumed about the missing, no rule's is below {100 * floor:.2f} points."
 
 
+def _risks(rows: pd.DataFrame, events: Any, patients: Patients, given: SimpleNamespace) -> Risks:
+    arm, labels = _columns.arms(rows, patients.arm, patients.control)
+    strata = Strata.read(rows, given.stratum, patients.outcomes)
+    strata = strata.comparable(arm, len(labels), given.pool)
+    return risks_of(events, arm, labels, strata, checked_level(given.level))
+
+
+def _decide(risks: Risks, event_is: str, rule: Rule) -> Decision:
+    result, sizes = risks.comparison, risks.counts.sum(axis=2)
+    names = [str(label) for label in result.arms]
+    if len(sizes) == 1:
+        n, events = (own.astype(int).tolist() for own in (sizes[0], risks.counts[0, :, 1]))
+        return from_counts(n, events, names, event_is, rule)
+    gaps = result.difference.values()
+    return from_differences(gaps, result.level, sizes, names, BETTER[event_is], rule)
+
+
+def _choice(
+    risks: Risks, patients: Patients, event_is: str, notes: list[str]
+) -> tuple[list[Section], list[tuple[str, pd.DataFrame]]]:
+    found = {
+        name: if_possible(f"The choice by {name}", notes, partial(_decide, risks, event_is, rule))
+        for name, rule in RULES.items()
+    }
+    if not (decisions := {name: own for name, own in found.items() if own is not None}):
+        return [], []
+    adjusted = len(risks.counts) > 1
+    precise = adjusted and len(patients.labels) == 2
+    text = [
+        f"Each rule decides from the {'adjusted ' * adjusted}figures above. Its maximum regret is "
+        "the most that it can be expected to lose, in percentage points, over repeats of a trial "
+        f"of this {'precision' if precise else 'size'}, whatever the true "
+        f"{'difference' if precise else 'risks'}.",
+        *(note for own in decisions.values() for note in own.notes),
+    ]
+    if lacks_outcomes(patients):
+        text.append("The regrets assume that the missing are like the rest.")
+        if len(patients.labels) == 2:
+            text.append(if_possible("The floor on regret", notes, partial(_floor, patients)) or "")
+    numbers = [(f"Choosing by {name}", own.to_frame()) for name, own in decisions.items()]
+    return [Section("The choice", " ".join(text).strip(), table_of(decisions))], numbers
+
+
 def _analyse(data: pd.DataFrame, given: SimpleNamespace) -> Analysis:
     patients = Patients.of(data, given.arm, {"outcome": given.outcome}, given.stratum, given.where)
     events, tally = read_events(patients, given, given.control)
-    result, names = _risks(patients, events, given), [str(label) for label in patients.labels]
-    counts = pd.DataFrame(
+    risks = _risks(patients.data, events, patients, given)
+    result, better = risks.comparison, BETTER[given.event_is]
+    shares = pd.DataFrame(
         {"patients": np.bincount(patients.codes), "events": np.bincount(patients.codes, events)},
-        index=names,
+        index=[str(label) for label in patients.labels],
     ).astype(int)
 
     def parts(estimates: list[Estimate]) -> list[tuple[float, float, float]]:
         return [(own.value, own.low, own.high) for own in estimates]
 
-    risks = counts.copy()
-    risks[["risk", "low", "high"]] = parts([*result.arms.values()])
+    shares[["risk", "low", "high"]] = parts([*result.arms.values()])
     gaps = parts([UNKNOWN, *result.difference.values()])
-    risks[["difference", "difference_low", "difference_high"]] = gaps
-    table, numbers = Estimates(patients.labels), [("Risk in each arm", risks)]
-    notes = [intervals(result.level, len(names)), *result.notes]
-    table.add_comparison("Share with the event", result)
-    for name, rule in RULES.items():
-        decide = partial(_decide, table, counts, given.event_is, name, rule)
-        if decided := if_possible(f"The choice by {name}", notes, decide):
-            numbers.append((f"Choosing by {name}", decided[0]))
-            notes += decided[1]
-    notes.append(
-        "A rule's maximum regret is the most that it can be expected to lose, in percentage "
-        "points, over repeats of a trial of this size, whatever the true risks."
-    )
-    if lacks_outcomes(patients):
-        table.rows.append((" both regrets assume", "that the missing are like the rest"))
-        if len(names) == 2:
-            floor = if_possible("The floor on regret", notes, partial(_floor, patients))
-            notes.append(floor or "")
-    apart = (
-        "Mantel and Haenszel's, within strata, which the arms' shares and the rules ignore"
-        if column_names(given.stratum, "stratum")
-        else "given Newcombe's interval"
-    )
-    methods = (
-        "Each arm's share has Wilson's interval, or an exact one if its counts are small. Each "
-        f"difference from the control is {apart}. The decision rules and their regret follow "
-        "Manski and Tetenov."
-    )
-    better = "lower" if given.event_is == "bad" else "higher"
+    shares[["difference", "difference_low", "difference_high"]] = gaps
+    adjusted = ", adjusted" * (len(risks.counts) > 1)
+    table, notes = Estimates(patients.labels), [intervals(result.level, len(shares)), *result.notes]
+    table.add_comparison(f"Share with the event{adjusted}", result)
+    choice, decided = _choice(risks, patients, given.event_is, notes)
+    methods = f"{risks.method} The decision rules and their regret follow Manski and Tetenov."
     answer = f"{result.sentence} {verdict(result.difference, patients.control, better)}"
-    caption = "The share of each arm's patients who had the event, with its confidence interval."
-    picture = Picture.of(partial(_plot_risks, risks), caption)
+    caption = (
+        f"The share of each arm's patients who had the event{adjusted}, with its confidence "
+        "interval."
+    )
+    picture = Picture.of(partial(_plot_risks, shares), caption)
     question = estimand(
         patients, f"the difference in the chance of the event in “{patients.outcomes[0]}”"
     )
-    findings = Findings(question, answer, picture, table, notes, methods, numbers)
+    numbers = [("Risk in each arm", shares), *decided]
+    findings = Findings(question, answer, picture, table, notes, methods, numbers, choice)
+
+    def differences(rows: pd.DataFrame) -> ByArm:
+        had = rows[patients.outcomes[0]].to_numpy() == 1
+        return _risks(rows, had, patients, given).comparison.difference
+
     outcome = {"event_values": given.event_values, "level": given.level}
-    return tally, patients.facts, with_bounds(findings, patients, better, **outcome)
+    findings = with_bounds(findings, patients, better, differences, result.difference, **outcome)
+    return tally, patients.facts, findings
 
 
 def binary(
@@ -248,9 +225,13 @@ def binary(
     Notes
     -----
     A risk has Wilson's interval, or Clopper and Pearson's if its counts are small. A difference has
-    Newcombe's interval; with strata, it is Mantel and Haenszel's. The choices come from
-    `trialwise.regret.choose`, by empirical success and by the two-sided 5% test, and their worst
-    cases from `trialwise.regret.max_regret`. The arms' risks and the rules ignore any strata.
+    Newcombe's interval. The choices come from `trialwise.regret.choose`, by empirical success and
+    by the two-sided 5% test, and their worst cases from `trialwise.regret.max_regret`.
+
+    With strata, every arm's risk is for one mix of them: Mantel and Haenszel's for two arms, and
+    the whole trial's for more. The rules decide from the differences in those risks, through
+    `trialwise.regret.choose_from_estimate`, and their regret is approximate. For more than two arms
+    it is that of an unstratified trial whose arms are as precise.
 
     Assumes that patients were randomised one by one, and that any who are omitted are like the
     rest. The rules also assume that this outcome is all that matters, and that later patients are

@@ -62,15 +62,9 @@ def _analyse(data: pd.DataFrame, given: SimpleNamespace) -> Analysis:
     named = timed or given.unit or _columns._folded(outcome).endswith(("days", "hours"))
     unit = time_unit(given.unit, rows, outcome).replace(NO_UNIT, "") if named else ""
     strata = column_names(given.stratum, "stratum")
-    means = measured_means(
-        rows,
-        outcome=outcome,
-        **patients.arms,
-        stratum=strata,
-        pool=given.pool,
-        unit=unit,
-        level=level,
-    )
+    settings = {"stratum": strata, "pool": given.pool, "unit": unit, "level": level}
+    means_of = partial(measured_means, outcome=outcome, **patients.arms, **settings)
+    means = means_of(rows)
     subject = "The mean time" if given.start is not None else means._wording.subject
     subject = opening(subject, strata) if strata else subject
     means = replace(means, _wording=means._wording._replace(subject=subject))
@@ -155,7 +149,15 @@ def _analyse(data: pd.DataFrame, given: SimpleNamespace) -> Analysis:
     question = estimand(patients, f"the difference in mean {variable}")
     findings = Findings(question, answer, Picture.of(draw, caption), table, notes, methods, numbers)
     if given.limits is not None:
-        findings = with_bounds(findings, patients, better, limits=given.limits, level=level)
+        findings = with_bounds(
+            findings,
+            patients,
+            better,
+            lambda rows: means_of(rows, limits=checked_limits(given.limits)).difference,
+            means.difference,
+            limits=given.limits,
+            level=level,
+        )
     return tally, facts | patients.facts, findings
 
 

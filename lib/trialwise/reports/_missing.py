@@ -1,23 +1,30 @@
 """What a report adds when some patients have no outcome."""
 
-from collections.abc import Hashable
+import math
+from collections.abc import Callable, Hashable
 from dataclasses import replace
 from functools import partial
-from typing import Any
+from typing import Any, TypeAlias
 
+import numpy as np
 import pandas as pd
-from scipy.stats import chi2_contingency
 
-from trialwise import _columns, regret, summaries
-from trialwise._errors import doubt
+from trialwise import _columns, _events, regret, summaries
+from trialwise._arrays import Floats
+from trialwise._bounds import Bounds
 from trialwise.reports._estimates import Estimates, if_possible
 from trialwise.reports._page import Findings
 from trialwise.reports._patients import Patients
+from trialwise.summaries._assumptions import checked_limits, measurements
+from trialwise.summaries._ordinal_rows import ranks_of
+from trialwise.summaries._summary import ByArm
 
-UNEVEN = 0.01  # Below this p-value, the strata did not share one allocation.
+# A report's own analysis, of rows whose outcome is a number: 1 or 0, a rank or a measurement.
+Differences: TypeAlias = Callable[[pd.DataFrame], ByArm]
+NO_STRATUM = "(not recorded)"
 METHODS = (
-    "The bounds for missing outcomes use every patient who has an arm, and ignore any strata. They "
-    "give the missing the best outcome in one arm and the worst in the other, and then the "
+    "The bounds for missing outcomes use every patient who has an arm. They repeat the analysis "
+    "with the missing given the best outcome in one arm and the worst in the other, and then the "
     "reverse. They are estimates, and their interval covers both ends."
 )
 
@@ -26,9 +33,50 @@ def lacks_outcomes(patients: Patients) -> bool:
     return bool(_columns.blank(patients.randomised[patients.outcomes[0]]).any())
 
 
-def _allocated_unevenly(rows: pd.DataFrame, arm: Hashable, strata: list[Hashable]) -> bool:
-    counts = rows.groupby([arm, *strata], observed=True).size().unstack(0, fill_value=0)
-    return bool(chi2_contingency(counts).pvalue < UNEVEN)
+def _as_numbers(rows: pd.DataFrame, name: Hashable, outcome: dict[str, Any]) -> tuple[Any, Bounds]:
+    """The outcomes, and the ends of their scale."""
+    if "order" in outcome:
+        return ranks_of(rows, name, outcome["order"]), Bounds(0, len(outcome["order"]) - 1)
+    if "limits" in outcome:
+        ends = checked_limits(outcome["limits"])
+        return measurements(rows, name, ends), ends
+    return _events.happened(rows, name, "outcome", outcome["event_values"]), Bounds(0, 1)
+
+
+def _bounds(
+    patients: Patients, differences: Differences, estimates: ByArm, outcome: dict[str, Any]
+) -> summaries.MissingBounds:
+    name, everyone = patients.outcomes[0], patients.randomised
+    # Only these columns, since the report has already said whatever it doubts about the others.
+    rows = pd.DataFrame(everyone[[patients.arm, name]])
+    crude = summaries.missing_bounds(rows, outcome=name, **patients.arms, **outcome)
+    strata = everyone[[own for own in dict.fromkeys(patients.baseline) if own != patients.start]]
+    if len(strata.dropna().drop_duplicates()) < 2 or strata.empty:
+        return crude
+
+    seen, values = ~_columns.blank(rows[name]), np.zeros(len(rows))
+    values[seen], ends = _as_numbers(rows[seen], name, outcome)
+    treated = _columns.arms(rows, patients.arm, patients.control)[0] > 0
+    for column in strata:
+        rows[column] = strata[column].astype(object).where(strata[column].notna(), NO_STRATUM)
+
+    def completed(unseen: Floats) -> ByArm:
+        rows[name] = np.where(seen, values, unseen)
+        return differences(rows)
+
+    lowest = completed(np.where(treated, ends.low, ends.high))
+    highest = completed(np.where(treated, ends.high, ends.low))
+    bounds, interval, width = {}, {}, 1 if "order" in outcome else ends.high - ends.low
+    for arm, estimate in estimates.items():
+        low, high, wide = lowest[arm], highest[arm], crude.interval[arm]
+        # The missing shift the strata's weights, which can leave the estimate just outside.
+        own = bounds[arm] = Bounds(min(low.value, estimate.value), max(high.value, estimate.value))
+        # An analysis has no limits if all its outcomes are alike, and then strata play no part.
+        least = wide.low if math.isnan(low.low) else min(low.low, own.low)
+        most = wide.high if math.isnan(high.high) else max(high.high, own.high)
+        interval[arm] = Bounds(max(least, -width), min(most, width))
+    adjusted = {arm: own.value for arm, own in estimates.items()}
+    return replace(crude, bounds=bounds, interval=interval, complete_cases=adjusted)
 
 
 def _verdict(result: summaries.MissingBounds, better: str) -> str:
@@ -41,9 +89,11 @@ def _verdict(result: summaries.MissingBounds, better: str) -> str:
         elif result.interval[arm].low * result.interval[arm].high > 0:
             parts.append(f"Even allowing for them, this favours {winner} over {loser}.")
         elif choice.regret:
+            # So close a call is not allowed to contradict the report's own estimate.
+            agrees = (bounds.low + bounds.high) * result.complete_cases[arm] > 0
+            lean = f", and {winner} has the smaller maximum regret" * agrees
             parts.append(
-                f"The missing outcomes could make either {arm} or {control} look better, and "
-                f"{winner} has the smaller maximum regret."
+                f"The missing outcomes could make either {arm} or {control} look better{lean}."
             )
         else:
             parts.append(
@@ -53,22 +103,18 @@ def _verdict(result: summaries.MissingBounds, better: str) -> str:
     return " ".join(parts)
 
 
-def with_bounds(findings: Findings, patients: Patients, better: str, **outcome: Any) -> Findings:
+def with_bounds(
+    findings: Findings,
+    patients: Patients,
+    better: str,
+    differences: Differences,
+    estimates: ByArm,
+    **outcome: Any,
+) -> Findings:
     """`outcome` holds the level and the arguments of `missing_bounds` that describe the outcome."""
     if not lacks_outcomes(patients):
         return findings
-    name = patients.outcomes[0]
-    strata = [own for own in patients.baseline if own != patients.start]
-    if strata and _allocated_unevenly(patients.data, patients.arm, strata):
-        doubt(
-            "There are no bounds for the missing outcomes, because they would ignore the strata, "
-            "which the arms do not share evenly. Choose one stratum at a time with where=."
-        )
-        return findings
-    # Only these columns, since the report has already said whatever it doubts about the others.
-    rows = pd.DataFrame(patients.randomised[[patients.arm, name]])
-    notes = list(findings.notes)
-    bound = partial(summaries.missing_bounds, rows, outcome=name, **patients.arms, **outcome)
+    notes, bound = list(findings.notes), partial(_bounds, patients, differences, estimates, outcome)
     if (result := if_possible("The allowance for missing outcomes", notes, bound)) is None:
         return replace(findings, notes=notes)
     table = Estimates(patients.labels)
@@ -83,8 +129,7 @@ def with_bounds(findings: Findings, patients: Patients, better: str, **outcome: 
     return replace(
         findings,
         answer=(
-            f"{findings.answer} Those figures leave out the missing. "
-            f"{'The bounds that follow ignore the strata. ' * bool(strata)}{result.sentence} "
+            f"{findings.answer} Those figures leave out the missing. {result.sentence} "
             f"{_verdict(result, better)}"
         ),
         table=table,

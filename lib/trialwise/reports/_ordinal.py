@@ -21,7 +21,7 @@ from trialwise.reports._report import Analysis, Report, assemble
 from trialwise.summaries._event_words import deaths_among
 from trialwise.summaries._inputs import places
 from trialwise.summaries._ordinal import TEST_AND_INTERVAL, checked_categories
-from trialwise.summaries._summary import p_text
+from trialwise.summaries._summary import ByArm, p_text
 
 CATEGORY = "category"
 
@@ -95,22 +95,29 @@ def _table(labels: list[Hashable], results: dict[Hashable, summaries.Ordinal]) -
     return table
 
 
-def _analyse(data: pd.DataFrame, given: SimpleNamespace) -> Analysis:
-    from trialwise.summaries._plots import plot_stacked_bars
-
-    patients, order = _patients(data, given)
-    outcome, labels = patients.outcomes[0], patients.labels
+def _each_arm(
+    rows: pd.DataFrame, order: Iterable[Hashable], patients: Patients, given: SimpleNamespace
+) -> dict[Hashable, summaries.Ordinal]:
+    codes, labels = _columns.arms(rows, patients.arm, patients.control)
     within: dict[str, Any] = {"stratum": given.stratum, "pool": given.pool, "level": given.level}
-    results = {
+    return {
         label: summaries.ordinal_rows(
-            patients.data[np.isin(patients.codes, (0, at))],
-            outcome=outcome,
+            rows[np.isin(codes, (0, at))],
+            outcome=patients.outcomes[0],
             order=order,
             **patients.arms,
             **within,
         )
         for at, label in enumerate(labels[1:], 1)
     }
+
+
+def _analyse(data: pd.DataFrame, given: SimpleNamespace) -> Analysis:
+    from trialwise.summaries._plots import plot_stacked_bars
+
+    patients, order = _patients(data, given)
+    outcome, labels = patients.outcomes[0], patients.labels
+    results = _each_arm(patients.data, order, patients, given)
     first, *others = results.values()
     counts = pd.concat([first.counts, *(own.counts.iloc[1:] for own in others)])
     notes = [
@@ -155,9 +162,13 @@ def _analyse(data: pd.DataFrame, given: SimpleNamespace) -> Analysis:
             f"The bounds take “{order[0]}” and “{order[-1]}” as the ends of the scale. If it goes "
             "further, list all of its categories, or the bounds are too narrow."
         )
-    findings = with_bounds(
-        findings, patients, "higher", order=order, missing_range=ends, level=given.level
-    )
+
+    def differences(rows: pd.DataFrame) -> ByArm:
+        by_rank = _each_arm(rows, range(len(order)), patients, given)
+        return {label: own.net_benefit for label, own in by_rank.items()}
+
+    scale = {"order": order, "missing_range": ends, "level": given.level}
+    findings = with_bounds(findings, patients, "higher", differences, benefits, **scale)
     ranks = places(patients.data, outcome, "outcome", order, "")
     tally = patients.tally({f"“{name}”": ranks == at for at, name in enumerate(order)})
     return tally, facts | patients.facts, findings

@@ -7,6 +7,7 @@ import numpy as np
 import pandas as pd
 
 from trialwise import _columns
+from trialwise._bounds import Bounds
 from trialwise._errors import InputError, doubt
 from trialwise._results import Estimate
 from trialwise._strata import Columns, Strata
@@ -38,6 +39,7 @@ def measured_means(
     pool: bool = False,
     unit: str = "",
     level: float = 0.95,
+    limits: Bounds | None = None,
 ) -> Comparison:
     level, values = checked_level(level), _columns.numbers(data, outcome, "outcome")
     codes, labels = _columns.arms(data, arm, control)
@@ -48,9 +50,11 @@ def measured_means(
         )
     strata = Strata.read(data, stratum, [outcome]).comparable(codes, len(labels), pool)
     baseline = Baseline(labels, codes, strata.codes)
-    means = baseline.means(values, baseline.usual_ends(values), unbiased=True)
+    ends = [(limits.low, limits.high)] * len(labels) if limits else baseline.usual_ends(values)
+    means = baseline.means(values, ends, unbiased=True)
     wording = Wording("mean", f"The mean of {outcome}", unit, "")
-    result = compared(labels, means, level, wording, strata.notes + few_carry(means, outcome))
+    notes = strata.notes + (() if limits else few_carry(means, outcome))
+    result = compared(labels, means, level, wording, notes)
     # With no known limits, an arm's own interval fails when most patients are at the scale's floor.
     arms = {label: Estimate(own.value, own.se) for label, own in result.arms.items()}
     return replace(result, arms=arms, ratio={})
