@@ -1,3 +1,4 @@
+import numpy as np
 import pandas as pd
 import pytest
 
@@ -86,6 +87,21 @@ def test_bounds_are_found_within_strata(report, options):
     made = report(rows, outcome="y", stratum="site", **OMIT, **options)
     assert bounds(made) == pytest.approx((0, (27 / 30 - 26 / 30) / 2))
     assert len(made.cautions) == 1
+
+
+@pytest.mark.exhaustive
+def test_stratified_bounds_keep_their_level_when_few_are_lost_from_the_foot_of_a_scale():
+    rng, covered = np.random.default_rng(1), []
+    rows = pd.DataFrame({"arm": ["c", "t"] * 60, "site": [0] * 60 + [1] * 60})
+    for _ in range(200):
+        score = rng.binomial(10, 0.03 + 0.03 * rows.site)
+        if not (y := pd.Series(score).mask(rng.random(120) < 0.02)).hasnans:
+            continue
+        options = {"outcome": "y", "better": "lower", "limits": (0, 10), "stratum": "site"}
+        numbers = reports.measured(rows.assign(y=y), **options, **OMIT).to_frame()
+        low, high = numbers.query("column in ('interval_low', 'interval_high')").value
+        covered.append(low <= -0.2 and high >= 0.2)
+    assert len(covered) > 150 and np.mean(covered) >= 0.93
 
 
 def test_patients_who_lack_only_a_stratum_or_an_arm():

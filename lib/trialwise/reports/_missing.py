@@ -18,6 +18,7 @@ from trialwise.reports._patients import Patients
 from trialwise.summaries._assumptions import checked_limits, measurements
 from trialwise.summaries._ordinal_rows import ranks_of
 from trialwise.summaries._summary import ByArm
+from trialwise.summaries._unseen import MeanContrast
 
 # A report's own analysis, of rows whose outcome is a number: 1 or 0, a rank or a measurement.
 Differences: TypeAlias = Callable[[pd.DataFrame], ByArm]
@@ -74,6 +75,11 @@ def _bounds(
         # An analysis has no limits if all its outcomes are alike, and then strata play no part.
         least = wide.low if math.isnan(low.low) else min(low.low, own.low)
         most = wide.high if math.isnan(high.high) else max(high.high, own.high)
+        if isinstance(gaps := crude._contrasts[arm], MeanContrast) and estimate.se > 0:
+            # An arm that lost few by luck shows too little of the spread that extremes bring.
+            down = math.hypot(estimate.value - estimate.low, gaps.luck(-1, crude.level))
+            up = math.hypot(estimate.high - estimate.value, gaps.luck(1, crude.level))
+            least, most = min(least, own.low - down), max(most, own.high + up)
         interval[arm] = Bounds(max(least, -width), min(most, width))
     adjusted = {arm: own.value for arm, own in estimates.items()}
     return replace(crude, bounds=bounds, interval=interval, complete_cases=adjusted)

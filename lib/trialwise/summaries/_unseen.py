@@ -148,6 +148,12 @@ class MeanContrast:
         doubts = self.doubts(level)
         return [self.end(side, doubts) for side in (-1, 1)]
 
+    def luck(self, side: int, level: float) -> float:
+        """The part of a limit's margin that allows for chance in how many were lost."""
+        means = [(arm.mean, arm.mean) for arm in (self.control, self.treated)]
+        value, limit = self.end(side, means + self.doubts(level)[2:])
+        return abs(limit - value)
+
     def at(self, control: Floats, treated: Floats) -> Floats:
         """The contrast, with a row for each unseen mean on treatment and a column for control."""
         own = (1 - self.treated.lost) * self.treated.mean + self.treated.lost * treated
