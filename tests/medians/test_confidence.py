@@ -1,5 +1,6 @@
 import itertools
 import math
+import re
 
 import numpy as np
 import pytest
@@ -91,11 +92,34 @@ def test_an_inert_drug_is_seldom_effective_and_never_silently():
         {"threshold": 30, "proportion": 0.1, "better": "higher"},
     )
     trials = rng.exponential(500, (300, 2, 45))
-    verdicts = [medians.effectiveness(*arms, **standard, level=0.95).verdict for arms in trials]
+    verdicts = [medians.effectiveness(*arms, **standard).verdict for arms in trials]
     assert verdicts.count("effective") <= 3
     with pytest.warns(TrialWarning, match="chance could have produced it") as caught:
-        verdicts = [medians.effectiveness(*arms, **standard).verdict for arms in trials]
+        verdicts = [medians.effectiveness(*arms, **standard, level=None).verdict for arms in trials]
     assert len(caught) >= verdicts.count("effective") - 3 > 90
+
+
+def test_with_no_direction_nothing_is_called_better_or_worse():
+    control, doubled = np.arange(10, 20), 2 * np.arange(10, 20)
+    for make in (medians.compare, medians.chances):
+        result = make(control, doubled)
+        assert not re.search("better|worse", f"{result} {result.to_frame().to_csv()}", re.I)
+        assert result.to_frame().low["Higher on treatment"] == 1
+        assert make(control, doubled, better="higher").to_frame().low["Better on treatment"] == 1
+
+
+def test_a_verdict_takes_its_direction_from_the_sign_of_the_threshold():
+    arms = range(100), range(100, 200)
+    assert medians.effectiveness(*arms, threshold=50, proportion=0.3).verdict == "effective"
+    assert medians.effectiveness(*arms, threshold=-50, proportion=0.3).verdict == "ineffective"
+    with pytest.raises(InputError, match="which way is better"):
+        medians.effectiveness(*arms, threshold=0, proportion=0.3)
+
+
+def test_a_sample_beside_a_summary_is_not_taken_at_face_value_unasked():
+    summary = medians.Outcomes.from_quantiles({0.25: 8, 0.5: 12, 0.75: 15})
+    with pytest.raises(InputError, match="level=None"):
+        medians.effectiveness(summary, [1, 2], threshold=-1, proportion=0.5)
 
 
 def test_a_strong_effect_is_effective_with_sampling_error_too():
@@ -119,7 +143,7 @@ def test_one_arms_limits_are_binomial():
 
 
 def test_every_share_and_verdict_is_shown_with_its_limits():
-    result = medians.compare(range(10, 50), range(40), level=0.9)
+    result = medians.compare(range(10, 50), range(40), better="lower", level=0.9)
     labels = result.to_frame().index
     for row in ("Median of individual effects", "D01", "D10", "Better on treatment", "The same"):
         assert f"{row}, 90% interval" in labels
@@ -135,7 +159,7 @@ def test_a_summary_has_no_limits_and_says_so():
     assert result.bounds.interval is result.chances.same_interval is result.blend().interval is None
     assert "sampling error is ignored" in result._sentence()
     with pytest.raises(InputError, match="needs patients"):
-        medians.effectiveness(arm, arm, threshold=0, proportion=0.5, level=0.95)
+        medians.effectiveness(arm, arm, threshold=-1, proportion=0.5, level=0.95)
 
 
 def test_a_true_monotone_response_is_seldom_refused():

@@ -112,7 +112,7 @@ def test_every_result_prints_and_plots_with_labels_as_text(other):
         medians.aperture(arm, Y[2:]),
         medians.effect_distribution(arm, other),
         medians.quartile_bounds(arm, other),
-        medians.effectiveness(arm, other, threshold=-1, proportion=0.5),
+        medians.effectiveness(arm, other, threshold=-1, proportion=0.5, level=None),
         medians.decision_score(arm, other, quantiles={0.5: 1}),
     ]
     for result in results:

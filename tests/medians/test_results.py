@@ -156,11 +156,13 @@ def test_decision_scores_by_hand():
 @pytest.mark.filterwarnings("ignore:The verdict")
 def test_the_regulators_test(threshold, proportion, verdict):
     assert (
-        medians.effectiveness(*PUZZLE, threshold=threshold, proportion=proportion).verdict
+        medians.effectiveness(
+            *PUZZLE, threshold=threshold, proportion=proportion, level=None
+        ).verdict
         == verdict
     )
     mirrored = medians.effectiveness(
-        *PUZZLE[::-1], threshold=-threshold, proportion=proportion, better="higher"
+        *PUZZLE[::-1], threshold=-threshold, proportion=proportion, better="higher", level=None
     )
     assert mirrored.verdict == verdict
 

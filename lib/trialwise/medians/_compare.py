@@ -130,14 +130,18 @@ class Comparison(BoundsResult):
 
     def _sentence(self) -> str:
         arms = self.control, self.treated
-        kind = ", recorded as whole numbers," if all(map(_whole_numbers, arms)) else ""
+        kind = ", and are in whole numbers" if all(map(_whole_numbers, arms)) else ""
+        way = (
+            f" {side.capitalize()} outcomes are better."
+            if (side := self.chances._direction)
+            else ""
+        )
         evidence = self.bounds._evidence
         method = " Censoring is handled by Kaplan–Meier." if evidence.staggered else ""
         return (
-            f"Effects are {self.treated.name} minus {self.control.name}, and "
-            f"{self.chances._direction} outcomes{kind} are better. The difference in medians is "
-            f"{self.difference_bounds}. The median of the individual effects "
-            f"{claim(self.bounds)}. Bounds are not confidence intervals.{method}"
+            f"Effects are {self.treated.name} minus {self.control.name}{kind}.{way} The "
+            f"difference in medians is {self.difference_bounds}. The median of the individual "
+            f"effects {claim(self.bounds)}. Bounds are not confidence intervals.{method}"
             f"{evidence.sampling_remark()}{evidence.assumption()}"
         )
 
@@ -146,7 +150,7 @@ def compare(
     control: Arm,
     treated: Arm,
     *,
-    better: str = "lower",
+    better: str | None = None,
     monotone: str | None = None,
     level: float = 0.95,
 ) -> Comparison:
@@ -157,7 +161,8 @@ def compare(
     control, treated
         `Outcomes`, or complete samples.
     better
-        ``"lower"``, as for time to recovery, or ``"higher"``, as for survival.
+        ``"lower"``, as for time to recovery, or ``"higher"``, as for survival. Without it, the
+        result speaks only of lower and higher outcomes.
     monotone
         As in `effect_bounds`. It narrows the bounds on individual effects, and nothing else.
     level

@@ -1,15 +1,16 @@
 """The regulators' question: do enough patients gain enough?"""
 
 from dataclasses import dataclass, field
+from typing import Literal
 
 from trialwise import _checks
 from trialwise._bounds import Bounds, shown
-from trialwise._errors import doubt
+from trialwise._errors import InputError, doubt
 from trialwise.medians import _inputs
 from trialwise.medians._bounds import BoundsResult, Row, exactly, probabilities
 from trialwise.medians._envelopes import SAME_SHARE
 from trialwise.medians._evidence import Evidence
-from trialwise.medians._outcomes import Arm
+from trialwise.medians._outcomes import Arm, both
 
 USUAL_LEVEL = 0.95
 
@@ -22,7 +23,7 @@ class Effectiveness(BoundsResult):
     ----------
     verdict
         ``"effective"`` or ``"ineffective"`` if every pairing agrees, or else ``"undetermined"``.
-        It allows for sampling error if a level was given.
+        For samples it allows for sampling error, unless ``level`` was None.
     share
         Sharp bounds on the share of patients whose effect meets the threshold.
     interval, level
@@ -69,9 +70,9 @@ def effectiveness(
     *,
     threshold: float,
     proportion: float,
-    better: str = "lower",
+    better: str | None = None,
     monotone: str | None = None,
-    level: float | None = None,
+    level: float | Literal["auto"] | None = "auto",
 ) -> Effectiveness:
     r"""The regulators' test: does a significant proportion have a clinically significant effect?
 
@@ -85,11 +86,13 @@ def effectiveness(
         The share of patients who must meet it.
     better
         ``"lower"`` counts effects at or below the threshold, and ``"higher"`` those at or above.
+        By default the threshold is taken as a gain, so its sign gives the direction.
     monotone
         As in `effect_bounds`.
     level
-        Give a confidence level, such as 0.95, to have the verdict rest on confidence limits.
-        Without one it describes the arms as given, and warns if chance could have produced it.
+        The confidence level of the limits on which the verdict rests. By default it is 0.95 for
+        samples, and there are none for summaries or distributions. None takes samples at face
+        value, and warns if chance could have produced the verdict.
 
     Returns
     -------
@@ -108,7 +111,7 @@ def effectiveness(
     `effect_distribution`. The treatment is effective if even the lower bound reaches the
     proportion, ineffective if even the upper bound falls short of it, and otherwise undetermined.
 
-    With a level, the ends of a two-sided confidence interval take the place of the bounds. It is
+    For samples, the ends of a two-sided confidence interval take the place of the bounds. It is
     exact under the same conditions as that of `effect_bounds`, so small trials are usually
     undetermined.
 
@@ -131,9 +134,16 @@ def effectiveness(
     >>> effectiveness([3, 15, 17], [8, 11, 21], threshold=-3, proportion=0.5).verdict
     'undetermined'
     """
+    control, treated = both(control, treated)
+    if level == "auto":
+        level = USUAL_LEVEL if control.patients or treated.patients else None
     evidence = Evidence.checked(control, treated, monotone, USUAL_LEVEL if level is None else level)
     effect, needed = _checks.number(threshold, "threshold"), _inputs.share(proportion, "proportion")
-    direction = _inputs.better(better)
+    if better is None and not effect:
+        raise InputError(
+            "A threshold of 0 does not show which way is better. Give better='lower' or 'higher'."
+        )
+    direction = _inputs.better(better) or ("higher" if effect > 0 else "lower")
     higher = direction == "higher"
     low, high = evidence.at_most(effect, strict=higher)
     low, high = (1 - high, 1 - low) if higher else (low, high)

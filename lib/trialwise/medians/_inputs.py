@@ -23,8 +23,8 @@ def share(value: object, name: str = "quantile") -> float:
     return checked
 
 
-def better(value: object) -> str:
-    return _checks.one_of(value, "better", ("lower", "higher"))
+def better(value: object) -> str | None:
+    return None if value is None else _checks.one_of(value, "better", ("lower", "higher"))
 
 
 def monotone(value: object) -> str | None:

@@ -235,7 +235,7 @@ class Outcomes(BoundsResult):
         if self._sample is None:
             raise InputError(
                 f"A level needs patients, and {self.name or 'this arm'} is a summary or a "
-                "distribution. Leave level out, or use Outcomes.from_sample."
+                "distribution. Give level=None, or use Outcomes.from_sample."
             )
         return self._sample, tail
 

@@ -38,7 +38,8 @@ class Chances(BoundsResult):
     Attributes
     ----------
     better, same, worse
-        Each is sharp taken alone. One pairing need not attain all three.
+        Each is sharp taken alone. One pairing need not attain all three. If no direction was given,
+        ``better`` is only the share with a lower outcome, and ``worse`` that with a higher one.
     level
         The confidence level of the intervals, which are exact as `EffectBounds.interval` is.
     """
@@ -47,7 +48,7 @@ class Chances(BoundsResult):
     same: Bounds
     worse: Bounds
     level: float
-    _direction: str
+    _direction: str | None
     _evidence: Evidence = field(compare=False)
 
     def _interval(self, higher: bool) -> Bounds | None:
@@ -66,19 +67,20 @@ class Chances(BoundsResult):
     @cached_property
     def worse_interval(self) -> Bounds | None:
         """Likewise for ``worse``."""
-        return self._interval(self._direction == "lower")
+        return self._interval(self._direction != "higher")
 
     def _rows(self) -> list[Row]:
+        first, last = ("Better", "Worse") if self._direction else ("Lower", "Higher")
         return [
-            Row("Better on treatment", self.better, ".1%", self.better_interval),
+            Row(f"{first} on treatment", self.better, ".1%", self.better_interval),
             Row("The same", self.same, ".1%", self.same_interval),
-            Row("Worse on treatment", self.worse, ".1%", self.worse_interval),
+            Row(f"{last} on treatment", self.worse, ".1%", self.worse_interval),
         ]
 
     def _sentence(self) -> str:
+        way = f" {self._direction.capitalize()} outcomes are better." if self._direction else ""
         return (
-            "The shares of patients that the two distributions allow. "
-            f"{self._direction.capitalize()} outcomes are better."
+            f"The shares of patients that the two distributions allow.{way}"
             f"{self._evidence.sampling_remark()}{self._evidence.assumption()}"
         )
 
@@ -87,7 +89,7 @@ def chances(
     control: Arm,
     treated: Arm,
     *,
-    better: str = "lower",
+    better: str | None = None,
     monotone: str | None = None,
     level: float = 0.95,
 ) -> Chances:
@@ -98,7 +100,8 @@ def chances(
     control, treated
         `Outcomes`, or complete samples.
     better
-        ``"lower"``, as for time to recovery, or ``"higher"``, as for survival.
+        ``"lower"``, as for time to recovery, or ``"higher"``, as for survival. Without it, the
+        result speaks only of lower and higher outcomes.
     monotone, level
         As in `effect_bounds`.
 
@@ -142,7 +145,7 @@ def chances(
 
     Examples
     --------
-    >>> print(f"{chances([3, 15, 17], [8, 11, 21]).better:.0%}")
+    >>> print(f"{chances([3, 15, 17], [8, 11, 21], better='lower').better:.0%}")
     33% to 67%
     """
     evidence, direction = (
@@ -151,7 +154,7 @@ def chances(
     )
     lower = probabilities(*evidence.at_most(0, strict=True))
     higher = probabilities(*_complement(evidence.at_most(0)))
-    gain, loss = (lower, higher) if direction == "lower" else (higher, lower)
+    gain, loss = (higher, lower) if direction == "higher" else (lower, higher)
     same = probabilities(*evidence.no_effect())
     return Chances(gain, same, loss, evidence.level, direction, evidence)
 

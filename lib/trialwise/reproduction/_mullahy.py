@@ -180,7 +180,7 @@ def _general_claims() -> Iterator[Record]:
         "Equation C.1",
         "tightest upper bound on Pr(y1 > y0) when both arms are 1, 2, 3 (implied value)",
         "1.00",
-        lambda: medians.chances((1, 2, 3), (1, 2, 3)).worse.high,
+        lambda: medians.chances((1, 2, 3), (1, 2, 3), better="lower").worse.high,
         explanation=Explanation(
             "With ties, 1 − D10 is a valid upper bound but not the tightest, since it counts equal "
             "outcomes too. Footnote 44 anticipates this. Here the treated patient with 1 "
