@@ -144,13 +144,6 @@ def happened(
     return events
 
 
-def doubt_if_wanted(names: Iterable[object], event_is: str) -> None:
-    """For an event that is taken as bad, which is the default, though it is named as a good one."""
-    wanted = [name for name in names if WANTED.match(_columns._folded(name))]
-    if wanted and event_is == "bad":
-        doubt(f"{wanted[0]!r} was taken as a bad event. If it is wanted, give event_is='good'.")
-
-
 def values_with_total() -> InputError:
     return InputError("With total=, the outcome is a number of events. Leave out event_values.")
 
@@ -196,15 +189,15 @@ def is_good(event_is: object) -> bool:
     return _checks.one_of(event_is, "event_is", ("bad", "good")) == "good"
 
 
-def event_is(given: object, released: object = "bad") -> str:
+def event_is(given: object, released: object) -> str | None:
     """``event_is``, or else its earlier spelling ``event``."""
-    if released not in ("bad", "good"):
+    if released not in ("bad", "good", None):
         raise InputError(
             f"event must be one of 'bad', 'good', not {released!r}. Name the column with outcome=, "
             "and say whether the event is wanted with event_is=."
         )
     if given is None:
-        return str(released)
+        return None if released is None else str(released)
     if not is_good(given) and released == "good":
         raise InputError("event_is='bad' and event='good' disagree. Give only event_is.")
     return str(given)

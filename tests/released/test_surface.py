@@ -9,11 +9,21 @@ import pytest
 from public_surface import broken, described, surface
 
 RELEASES = sorted(Path(__file__).parent.glob("*.json"))
+# Defaults that guessed which way is better. CHANGELOG.md gives the upgrade step.
+MENDED = {
+    f"trialwise.{function} has lost: {default}"
+    for default, functions in {
+        "better defaults to 'lower'": "medians.chances medians.compare medians.effectiveness",
+        "event defaults to 'bad'": "reports.binary reports.practical",
+        "event_is defaults to 'bad'": "reports.survival",
+    }.items()
+    for function in functions.split()
+}
 
 
 @pytest.mark.parametrize("release", RELEASES, ids=lambda path: path.stem)
 def test_nothing_released_has_gone(release):
-    assert broken(json.loads(release.read_text("utf-8")), surface()) == []
+    assert set(broken(json.loads(release.read_text("utf-8")), surface())) <= MENDED
 
 
 @pytest.mark.parametrize(

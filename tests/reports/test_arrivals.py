@@ -117,7 +117,9 @@ def test_other_codes_are_asked_about_everywhere(yes, no):
             TIDY,
             "event",
             lambda data, **given: (
-                reports.binary(data, **BINARY | {"outcome": "event"}, **given).to_frame().value
+                reports.binary(data, **BINARY | {"outcome": "event"}, event_is="bad", **given)
+                .to_frame()
+                .value
             ),
         ),
         (
@@ -277,10 +279,7 @@ def test_a_cross_tabulation_from_r():
     assert counts(report) == [[30, 10], [100, 100]]
 
 
-def test_a_good_event_that_is_taken_as_bad_gets_a_caution():
-    cured = reports.binary(TIDY.assign(cured=TIDY.event), **BINARY | {"outcome": "cured"})
-    timed = reports.survival(ADTTE.assign(PARAM="Time to response"), **CDISC, event_values=0, tau=4)
-    assert all("event_is='good'" in report.cautions[-1] for report in (cured, timed))
+def test_a_time_that_may_be_censored_is_not_taken_as_a_measurement():
     with pytest.raises(InputError, match="may be censored"):
         reports.measured(ADTTE, outcome="AVAL", arm="TRT01P", control="C", better="higher")
 

@@ -76,7 +76,7 @@ def test_a_caution_names_an_option_that_works(run):
 def test_a_person_is_asked(run):
     _, asked, questions = run("adtte", "", typed="z\nb\na\na\nsoon\n24\n")
     assert "Which PARAMCD\n  a) OS\n  b) PFS" in questions
-    assert asked == run("adtte", "--where PARAMCD=PFS --control Placebo --tau 24")[1]
+    assert asked == run("adtte", "--where PARAMCD=PFS --control Placebo --tau 24 --event-is bad")[1]
     assert "Events (CNSR = 0)" in asked
     assert run("adtte", "", typed="a\n")[0] == 2
 

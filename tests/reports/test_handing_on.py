@@ -36,7 +36,8 @@ CALLS = {
         "outcomes": [("months", "died"), {"outcome": "symptoms", "better": "lower"}],
         **ARMS,
     },
-    "practical": {"pattern": "pattern", "treatment": "treatment", "outcome": "outcome", "rng": 5},
+    "practical": {"pattern": "pattern", "treatment": "treatment", "outcome": "outcome", "rng": 5}
+    | {"event_is": "bad"},
 }
 LONG = "Study drug 200 mg every 3 weeks plus pemetrexed and carboplatin, "
 
@@ -54,7 +55,7 @@ def test_its_parts_and_the_code_that_repeats_it(kind, tmp_path, monkeypatch):
     )
     made = page(report)
     parts = [tag.name for tag in made.select("table, .tw-answer, figure, pre")]
-    assert parts == ["table", "p", "figure", "table", "pre"]
+    assert parts == ["table", "p", "figure", "table", *["table"] * (kind == "binary"), "pre"]
     assert f"trialwise {__version__}" in made.get_text() and str(tmp_path) not in made.get_text()
     exec(made.pre.get_text(), again := {})
     assert again["report"].to_html() == report.to_html()

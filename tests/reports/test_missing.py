@@ -45,18 +45,19 @@ def test_a_report_refuses_with_an_offer_and_then_counts_and_bounds(report, optio
 
 
 def test_the_verdict_follows_the_direction_and_the_interval():
-    def said(rows, **options):
-        return words(reports.binary(rows, outcome="y", **OMIT, **options))
+    def said(rows, event_is="bad"):
+        return words(reports.binary(rows, outcome="y", **OMIT, event_is=event_is))
 
     assert "cannot put c ahead of t" in said(ROWS)
     assert "cannot put t ahead of c" in said(ROWS, event_is="good")
     assert "t has the smaller maximum regret" in said(ROWS.assign(y=ROWS.y.mask(ROWS.index == 13)))
+    assert "ahead" not in said(ROWS, event_is=None)
     large = pd.concat([ROWS.dropna()] * 60 + [ROWS], ignore_index=True)
     assert "Even allowing for them, this favours t over c" in said(large)
 
 
 def test_what_the_bounds_and_the_regrets_rest_on_is_said_beside_them():
-    said = words(reports.binary(ROWS, outcome="y", **OMIT))
+    said = words(reports.binary(ROWS, outcome="y", event_is="bad", **OMIT))
     assert "missing are like the rest" in said and "no rule's is below 7.50 points" in said
     assert "If each is from “0.0” to “1.0”" in words(
         reports.ordinal(ROWS, outcome="y", better="higher", **OMIT)

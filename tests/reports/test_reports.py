@@ -11,7 +11,7 @@ from trialwise import InputError, datasets, read_table, reports, summaries
 
 ARMS = {"arm": "arm", "control": "control"}
 SETTINGS = {
-    "binary": {"outcome": "outcome", **ARMS},
+    "binary": {"outcome": "outcome", "event_is": "bad", **ARMS},
     "measured": {"outcome": "pain", "better": "lower", **ARMS},
     "ordinal": {"outcome": "outcome", "order": ["dead", "in hospital", "at home"], **ARMS},
     "survival": {"time": "months", "event": "event", "tau": 18, **ARMS},
@@ -22,7 +22,8 @@ SETTINGS = {
         "outcomes": [("months", "died"), {"outcome": "symptoms", "better": "lower"}],
         **ARMS,
     },
-    "practical": {"pattern": "pattern", "treatment": "treatment", "outcome": "outcome"},
+    "practical": {"pattern": "pattern", "treatment": "treatment", "outcome": "outcome"}
+    | {"event_is": "bad"},
 }
 
 

@@ -143,7 +143,7 @@ def analyse(
     """
     _checks.one_of(method, "method", METHODS)
     _checks.one_of(separation, "separation", SEPARATION_RULES)
-    event = _events.event_is(event_is, event)
+    event = _events.event_is(event_is, event) or "bad"
     _checks.one_of(likelihood, "likelihood", ("auto", "ordinary", "conditional"))
     if likelihood == "conditional" and method.startswith("D"):
         raise InputError(f"Method {method} has no conditional likelihood. Use method C.")

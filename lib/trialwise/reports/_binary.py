@@ -11,12 +11,20 @@ import numpy as np
 import pandas as pd
 
 from trialwise import _columns, _events, regret, style
+from trialwise._direction import direction
 from trialwise._results import Estimate
 from trialwise._strata import Columns, Strata
 from trialwise.regret._rules import Rule
 from trialwise.reports._decisions import RULES, Decision, from_counts, from_differences, table_of
 from trialwise.reports._estimand import estimand
-from trialwise.reports._estimates import Estimates, if_possible, intervals, verdict
+from trialwise.reports._estimates import (
+    BETTER,
+    Estimates,
+    if_possible,
+    intervals,
+    kind_of_event,
+    verdict,
+)
 from trialwise.reports._missing import lacks_outcomes, with_bounds
 from trialwise.reports._page import Findings, Picture, Section, Table
 from trialwise.reports._patients import Patients, Where
@@ -28,27 +36,21 @@ from trialwise.summaries._summary import ByArm
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
-BETTER = {"bad": "lower", "good": "higher"}
-
 
 def read_events(patients: Patients, given: SimpleNamespace, control: Hashable) -> tuple[Any, Table]:
-    """Who had the event, and the counts that show how it was coded."""
+    """Who had the event, and the counts that show its coding. It settles `given.event_is`."""
     if given.event_values is not None and given.total is not None:
         raise _events.values_with_total()
     tallied = patients.from_counts(
         given.count, given.total, "total" if given.event_values is None else "count"
     )
     patients.complete(given.incomplete, control, bounded=control is not None)
-    outcome, side = patients.outcomes[0], given.event_is
+    outcome = patients.outcomes[0]
     events = _events.happened(patients.data, outcome, "outcome", given.event_values)
-    chosen = patients.data[outcome][events].head(1).to_list()
-    plain = given.event_values is None or _columns._folded(chosen and chosen[0]) in _columns.YES
-    _events.doubt_if_wanted([outcome] if plain else chosen, side)
+    given.event_is = direction(given.event_is, patients.data, outcome, given.event_values)
     yes, no = (patients.values_in(outcome, rows) for rows in (events, ~events))
-    patients.facts = {
-        "Event": f"From {patients.described(outcome)}. It is a {side} event, so "
-        f"{'fewer' if side == 'bad' else 'more'} is better."
-    } | patients.facts
+    kind = kind_of_event(given.event_is, "fewer", "more")
+    patients.facts = {"Event": f"From {patients.described(outcome)}. {kind}"} | patients.facts
     headings = (
         (f"Events ({outcome})", "No event") if tallied else (f"Events ({yes})", f"No event ({no})")
     )
@@ -91,7 +93,7 @@ def _decide(risks: Risks, event_is: str, rule: Rule) -> Decision:
         n, events = (own.astype(int).tolist() for own in (sizes[0], risks.counts[0, :, 1]))
         return from_counts(n, events, names, event_is, rule)
     gaps = result.difference.values()
-    return from_differences(gaps, result.level, sizes, names, BETTER[event_is], rule)
+    return from_differences(gaps, result.level, sizes, names, str(BETTER[event_is]), rule)
 
 
 def _choice(
@@ -139,7 +141,7 @@ def _analyse(data: pd.DataFrame, given: SimpleNamespace) -> Analysis:
     adjusted = ", adjusted" * (len(risks.counts) > 1)
     table, notes = Estimates(patients.labels), [intervals(result.level, len(shares)), *result.notes]
     table.add_comparison(f"Share with the event{adjusted}", result)
-    choice, decided = _choice(risks, patients, given.event_is, notes)
+    choice, decided = _choice(risks, patients, given.event_is, notes) if better else ([], [])
     methods = f"{risks.method} The decision rules and their regret follow Manski and Tetenov."
     answer = f"{result.sentence} {verdict(result.difference, patients.control, better)}"
     caption = (
@@ -178,7 +180,7 @@ def binary(
     incomplete: str = "refuse",
     level: float = 0.95,
     title: str = "A yes-or-no outcome",
-    event: str = "bad",
+    event: str | None = None,
 ) -> Report:
     """Each arm's risk, and what the two rules of chapters 1 and 2 prescribe and can cost.
 
@@ -194,7 +196,9 @@ def binary(
         The value or values of `outcome` that mean that the event happened. It can be left out for
         1/0, yes/no, Y/N and TRUE/FALSE.
     event_is
-        ``"bad"``, as for death, which is the default; or ``"good"``, as for cure.
+        ``"bad"``, as for death, or ``"good"``, as for cure. It can be left out if the event's name
+        or value is plainly bad, as "died" is. Otherwise the report then gives its figures, and
+        names no better arm.
     total
         For a table with one row an arm: the column of patients, or a list of the columns that add
         up to it, such as ``["died", "survived"]``.
@@ -254,5 +258,5 @@ def binary(
     A yes-or-no outcome
     ...This favours indomethacin over placebo...
     """
-    given = locals() | {"event_is": _events.event_is(event_is, event), "event": "bad"}
+    given = locals() | {"event_is": _events.event_is(event_is, event), "event": None}
     return assemble(binary, _analyse, given)

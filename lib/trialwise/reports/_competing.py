@@ -2,15 +2,17 @@
 
 import math
 from collections.abc import Hashable
+from dataclasses import replace
 from types import SimpleNamespace
 
 import pandas as pd
 
 from trialwise import _events
+from trialwise._direction import direction
 from trialwise._results import capitalised, names_of
 from trialwise._strata import Columns
 from trialwise.reports._estimand import estimand
-from trialwise.reports._estimates import Estimates, intervals, verdict
+from trialwise.reports._estimates import UNDIRECTED, Estimates, intervals, kind_of_event, verdict
 from trialwise.reports._page import Findings, Picture
 from trialwise.reports._patients import Where
 from trialwise.reports._report import Analysis, Report, assemble
@@ -18,7 +20,7 @@ from trialwise.reports._survival import time_fact, timed_patients
 from trialwise.summaries._causes import CENSORED, CompetingTrial
 from trialwise.summaries._incidence import CumulativeIncidence, incidence_of
 
-PASSED_ON = "event_values competing_values event_is stratum pool unit"
+PASSED_ON = "event_values competing_values stratum pool unit"
 
 
 def _together(result: CumulativeIncidence) -> list[CumulativeIncidence]:
@@ -55,12 +57,17 @@ def _verdict(result: CumulativeIncidence, rivals: list[CumulativeIncidence], wan
 
 
 def _analyse(data: pd.DataFrame, given: SimpleNamespace) -> Analysis:
-    wanted = _events.is_good(given.event_is)
     patients, source = timed_patients(data, given)
     time, event = patients.outcomes
     options = {name: getattr(given, name) for name in PASSED_ON.split()}
-    trial = CompetingTrial.read(patients.data, time, event, **patients.arms, **options)
+    side = direction(given.event_is, patients.data, event, given.event_values, timed=True)
+    options |= patients.arms | {"event_is": side or "bad"}
+    trial = CompetingTrial.read(patients.data, time, event, **options)
     result = incidence_of(trial, given.tau, "tau", given.level)
+    numbers = [("Cumulative incidence", result.to_frame())]
+    if side is None:  # Programs rely on the rows' names, but a reader is not told of time "lost".
+        trial = replace(trial, wanted=[None, *trial.wanted[1:]])
+        result = incidence_of(trial, given.tau, "tau", given.level)
     together = _together(result)
     causes = [result, *result.competing.values(), *together]
     name, *rivals = trial.names
@@ -77,10 +84,9 @@ def _analyse(data: pd.DataFrame, given: SimpleNamespace) -> Analysis:
     tally = patients.tally(
         {f"{k} ({patients.values_in(event, rows)})": rows for k, rows in ends.items()}
     )
-    _events.doubt_if_wanted([name.strip("“”")], given.event_is)
+    kind = kind_of_event(side, *(f"other things being equal, {way}" for way in ("fewer", "more")))
     facts = {
-        "Event": f"From {patients.described(event)}. It is a {given.event_is} event, so "
-        f"{'more' if wanted else 'fewer'} is better, other things being equal.",
+        "Event": f"From {patients.described(event)}. {kind}",
         "Time": time_fact(
             source, trial.first.unit, patients.numbers().max(), given.start is not None
         ),
@@ -112,11 +118,10 @@ def _analyse(data: pd.DataFrame, given: SimpleNamespace) -> Analysis:
     answer = " ".join(
         [
             result.sentence,
-            _verdict(result, causes[1:], wanted),
+            _verdict(result, causes[1:], side == "good") if side else UNDIRECTED,
             *(own.sentence for own in together + others),
         ]
     )
-    numbers = [("Cumulative incidence", result.to_frame())]
     numbers += [("Competing events together", own.to_frame()) for own in together]
     picture = Picture.of(result.plot, caption)
     findings = Findings(question, answer, picture, table, notes, methods, numbers)
@@ -133,7 +138,7 @@ def competing(
     arm: str,
     control: Hashable,
     tau: float,
-    event_is: str = "bad",
+    event_is: str | None = None,
     unit: str | None = None,
     start: str | None = None,
     day_first: bool | None = None,
@@ -149,7 +154,9 @@ def competing(
 
     Parameters
     ----------
-    time, event, event_values, competing_values, event_is, unit
+    event_is
+        As in `binary`.
+    time, event, event_values, competing_values, unit
         As in `trialwise.summaries.cumulative_incidence`.
     tau
         The time of the comparison, and the horizon for time lost.

@@ -12,6 +12,12 @@ from trialwise.summaries import Comparison
 from trialwise.summaries._summary import ByArm, estimate_text, p_text
 
 Value = TypeVar("Value")
+# Of a share with the event.
+BETTER: dict[str | None, str | None] = {"bad": "lower", "good": "higher", None: None}
+UNDIRECTED = (
+    "Which arm did better depends on whether the event is bad or good. Say which, with "
+    "event_is='bad' or event_is='good'."
+)
 
 
 def with_p(text: str, p_value: float) -> str:
@@ -53,8 +59,16 @@ class Estimates(Table):
         self.add(" difference, points" if gap == "pp" else " difference", result.difference, gap, p)
 
 
-def verdict(differences: Mapping[Hashable, Estimate], control: Hashable, better: str) -> str:
+def kind_of_event(side: str | None, if_bad: str, if_good: str) -> str:
+    if side is None:
+        return "Nothing says whether it is bad or good."
+    return f"It is a {side} event, so {if_bad if side == 'bad' else if_good} is better."
+
+
+def verdict(differences: Mapping[Hashable, Estimate], control: Hashable, better: str | None) -> str:
     """Which arms the intervals favour, so that a reversed coding reads as nonsense."""
+    if better is None:
+        return UNDIRECTED
     sign, parts = 1 if better == "higher" else -1, []
     for arm, gap in differences.items():
         if gap.low * gap.high > 0:

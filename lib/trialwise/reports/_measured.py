@@ -4,6 +4,7 @@ from collections.abc import Hashable, Iterable
 from dataclasses import replace
 from functools import partial
 from types import SimpleNamespace
+from typing import Any
 
 import pandas as pd
 
@@ -22,7 +23,7 @@ from trialwise.reports._suggestions import is_adtte
 from trialwise.summaries._assumptions import checked_limits, measurements
 from trialwise.summaries._inputs import NO_UNIT, time_unit
 from trialwise.summaries._measured import measured_means
-from trialwise.summaries._summary import figure, opening
+from trialwise.summaries._summary import ByArm, figure, opening
 
 BOUNDS = (
     "No patient had both treatments, so an individual effect is known only within bounds. They "
@@ -62,9 +63,8 @@ def _analyse(data: pd.DataFrame, given: SimpleNamespace) -> Analysis:
     named = timed or given.unit or _columns._folded(outcome).endswith(("days", "hours"))
     unit = time_unit(given.unit, rows, outcome).replace(NO_UNIT, "") if named else ""
     strata = column_names(given.stratum, "stratum")
-    settings = {"stratum": strata, "pool": given.pool, "unit": unit, "level": level}
-    means_of = partial(measured_means, outcome=outcome, **patients.arms, **settings)
-    means = means_of(rows)
+    settings = {"outcome": outcome, "stratum": strata, "pool": given.pool, **patients.arms}
+    means = measured_means(rows, **settings, unit=unit, level=level)
     subject = "The mean time" if given.start is not None else means._wording.subject
     subject = opening(subject, strata) if strata else subject
     means = replace(means, _wording=means._wording._replace(subject=subject))
@@ -149,15 +149,12 @@ def _analyse(data: pd.DataFrame, given: SimpleNamespace) -> Analysis:
     question = estimand(patients, f"the difference in mean {variable}")
     findings = Findings(question, answer, Picture.of(draw, caption), table, notes, methods, numbers)
     if given.limits is not None:
-        findings = with_bounds(
-            findings,
-            patients,
-            better,
-            lambda rows: means_of(rows, limits=checked_limits(given.limits)).difference,
-            means.difference,
-            limits=given.limits,
-            level=level,
-        )
+        scale: dict[str, Any] = {"limits": checked_limits(given.limits), "level": level}
+
+        def differences(rows: pd.DataFrame) -> ByArm:
+            return measured_means(rows, **settings, **scale).difference
+
+        findings = with_bounds(findings, patients, better, differences, means.difference, **scale)
     return tally, facts | patients.facts, findings
 
 

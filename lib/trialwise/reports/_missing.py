@@ -85,7 +85,9 @@ def _bounds(
     return replace(crude, bounds=bounds, interval=interval, complete_cases=adjusted)
 
 
-def _verdict(result: summaries.MissingBounds, better: str) -> str:
+def _verdict(result: summaries.MissingBounds, better: str | None) -> str:
+    if better is None:
+        return ""
     control, parts = next(iter(result.patients)), []
     for arm, bounds in result.bounds.items():
         choice = regret.choose_from_bounds(bounds, better=better)
@@ -112,7 +114,7 @@ def _verdict(result: summaries.MissingBounds, better: str) -> str:
 def with_bounds(
     findings: Findings,
     patients: Patients,
-    better: str,
+    better: str | None,
     differences: Differences,
     estimates: ByArm,
     **outcome: Any,
@@ -137,7 +139,7 @@ def with_bounds(
         answer=(
             f"{findings.answer} Those figures leave out the missing. {result.sentence} "
             f"{_verdict(result, better)}"
-        ),
+        ).strip(),
         table=table,
         methods=f"{findings.methods} {METHODS}",
         numbers=[*findings.numbers, ("Bounds for missing outcomes", result.to_frame())],

@@ -1,5 +1,6 @@
 """The report for a trial in which patients had personal lists."""
 
+from functools import partial
 from types import SimpleNamespace
 
 import pandas as pd
@@ -9,7 +10,7 @@ from trialwise._results import listed
 from trialwise._strata import Columns
 from trialwise.reports._binary import read_events
 from trialwise.reports._estimand import estimand
-from trialwise.reports._estimates import if_possible
+from trialwise.reports._estimates import UNDIRECTED, if_possible
 from trialwise.reports._page import Findings, Picture, Table
 from trialwise.reports._patients import Patients, Where
 from trialwise.reports._report import Analysis, Report, assemble
@@ -41,15 +42,14 @@ def _analyse(data: pd.DataFrame, given: SimpleNamespace) -> Analysis:
     tally.rows.sort(key=lambda row: (row[0].startswith("("), row[0]))
     trial, reference = fit._trial, fit.treatments[0]
     numbers, notes = [("Each treatment against the first", fit.to_frame())], [*fit.notes]
-    ranking = if_possible(
-        "The ranking", notes, lambda: fit.ranking(replications=given.replications, rng=given.rng)
-    )
+    rank = partial(fit.ranking, replications=given.replications, rng=given.rng)
+    ranking = if_possible("The ranking", notes, rank) if given.event_is else None
     if ranking is not None:
         numbers.append(("Ranks", ranks := ranking.to_frame()))
     lists = [trial.names(sorted(arms)) for arms in dict.fromkeys(trial.subgroup_pattern)]
-    best = {", ".join(map(str, own)): fit.recommend(own) for own in lists}
-    choices = {own: listed([*map(str, chosen)]) for own, chosen in best.items()}
-    numbers.append(("The choice for each list", pd.DataFrame({"recommended": choices})))
+    best = {", ".join(map(str, own)): fit.recommend(own) for own in lists if given.event_is}
+    if choices := {own: listed([*map(str, chosen)]) for own, chosen in best.items()}:
+        numbers.append(("The choice for each list", pd.DataFrame({"recommended": choices})))
     if test := if_possible("The test that the lists agree", notes, fit.interaction_test):
         numbers.append(("Do the lists agree?", test.to_frame()))
         p = p_text(test.p_value)
@@ -64,7 +64,10 @@ def _analyse(data: pd.DataFrame, given: SimpleNamespace) -> Analysis:
         shown = " ".join(own) if len(own) <= MOST_LISTS_SHOWN else f"{len(own):,} lists"
         placed = ["", ""] if ranking is None else _ranks(ranks, name)
         table.rows.append((str(name), [ratios[name], *placed, shown or "no list"]))
-    if ranking is None or ranking.ranks.isna().any():
+    if not given.event_is:
+        table = Table(table.columns[:1], [(name, cells[:1]) for name, cells in table.rows])
+        answer = f"The table has each treatment's odds ratio of the event. {UNDIRECTED}"
+    elif ranking is None or ranking.ranks.isna().any():
         answer = "The trial cannot put all of the treatments in one order."
     else:
         tiers = [" = ".join(map(str, own.index)) for _, own in ranking.ranks.groupby(ranking.ranks)]
@@ -114,7 +117,7 @@ def practical(
     replications: int | None = None,
     rng: _checks.Seed = 0,
     title: str = "A trial with personal lists",
-    event: str = "bad",
+    event: str | None = None,
 ) -> Report:
     """Method C of chapter 6: contrasts, ranks, a choice for each list and a check of the model.
 
@@ -159,5 +162,5 @@ def practical(
     ...     data, pattern="pattern", treatment="treatment", outcome="outcome"
     ... )
     """
-    given = locals() | {"event_is": _events.event_is(event_is, event), "event": "bad"}
+    given = locals() | {"event_is": _events.event_is(event_is, event), "event": None}
     return assemble(practical, _analyse, given)

@@ -17,7 +17,7 @@ from trialwise.reports._patients import Patients, Where
 from trialwise.reports._report import Analysis, Report, assemble
 from trialwise.reports._survival import time_fact
 from trialwise.summaries._hierarchy import Outcome, checked_outcomes
-from trialwise.summaries._wins import READING, share_text
+from trialwise.summaries._wins import share_text
 
 COLUMN_KEYS = ("time", "event", "outcome")
 
@@ -116,8 +116,10 @@ def _analyse(data: pd.DataFrame, given: SimpleNamespace) -> Analysis:
         "The percentage of pairs that each outcome settles. Those that it leaves tied pass to the "
         "next."
     )
-    notes = [intervals(result.level, len(patients.labels)), READING, *result.notes]
-    answer = f"{result.sentence} {verdict(result.net_benefit, patients.control, 'higher')}"
+    notes = [intervals(result.level, len(patients.labels))]
+    notes += [note for note in result._remarks() if note != result._undirected]
+    favoured = result._undirected or verdict(result.net_benefit, patients.control, "higher")
+    answer = f"{result.sentence} {favoured}"
     numbers = [("Wins and losses", result.to_frame()), ("By outcome", result.by_outcome)]
     table, picture = _table(result, patients.labels), Picture.of(result.plot, caption)
     findings = Findings(question, answer, picture, table, notes, methods, numbers)

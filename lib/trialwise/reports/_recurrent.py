@@ -62,8 +62,8 @@ def _analyse(data: pd.DataFrame, given: SimpleNamespace) -> Analysis:
     tally = patients.tally(marked, ~rows[patients.patient].duplicated().to_numpy())
     longest = patients.numbers().max()
     facts = {
-        "Event": f"From {patients.described(event)}. Fewer is better, unless that comes from dying "
-        "sooner.",
+        "Event": f"From {patients.described(event)}. If it is a bad event, fewer is better, unless "
+        "that comes from dying sooner.",
         "Time": time_fact(source, unit, longest, given.start is not None),
     }
     drawn = result.ratio_of_means.replications or result.mean_of_rates.replications

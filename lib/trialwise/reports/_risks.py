@@ -56,7 +56,8 @@ def risks_of(
     else:
         # Mantel and Haenszel's weights differ from pair to pair, which would give the control a
         # risk for each comparison.
-        means = Baseline(labels, arm, strata.codes).means(1.0 * events, [(0, 1)] * len(labels))
+        baseline = Baseline(labels, arm, strata.codes)
+        means = baseline.means(events.astype(float), [(0, 1)] * len(labels))
         result = compared_shares(labels, means, level, wording, ())
         shares = [(own.value, own.patients) for own in means.arms]
         arms, method = [*result.arms.values()], STANDARDISED

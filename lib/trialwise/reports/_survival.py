@@ -9,9 +9,10 @@ from typing import Any
 import pandas as pd
 
 from trialwise import _events, _layout, medians, summaries
+from trialwise._direction import direction
 from trialwise._strata import Columns
 from trialwise.reports._estimand import estimand
-from trialwise.reports._estimates import Estimates, if_possible, intervals, verdict
+from trialwise.reports._estimates import Estimates, if_possible, intervals, kind_of_event, verdict
 from trialwise.reports._measured import BOUNDS, add_median_effects
 from trialwise.reports._page import Findings, Picture
 from trialwise.reports._patients import Patients, Where, quoted
@@ -20,6 +21,7 @@ from trialwise.summaries._event_words import deaths_among, doubt_censored_deaths
 from trialwise.summaries._inputs import NO_UNIT
 from trialwise.summaries._summary import p_text
 
+BETTER_TIME = {"bad": "higher", "good": "lower"}
 ONE_CAUSE = re.compile(r"(?<![a-z])(cv|cvd|cardi|vascular|cancer|disease|related|specific|from)")
 FREE_OF = re.compile(r"^(pfs|dfs|efs|rfs)$|free.survival")
 IF_CENSORED = (
@@ -52,7 +54,7 @@ def _endpoint(data: pd.DataFrame) -> list[object]:
 
 def _about_death(rows: pd.DataFrame, event: Hashable, given: SimpleNamespace, had: Any) -> str:
     """How the estimand treats death, with a caution if the table shows that it is censored."""
-    both = "add it to event_values=, or " * (given.event_is == "bad")
+    both = "add it to event_values=, or " * (given.event_is != "good")
     remedy = f"That overstates its chance, so {both}use the report for competing events."
     if doubt_censored_deaths(rows[event][~had], remedy):
         return "as if death could not come first (hypothetical)"
@@ -66,12 +68,12 @@ def _about_death(rows: pd.DataFrame, event: Hashable, given: SimpleNamespace, ha
 
 
 def _analyse(data: pd.DataFrame, given: SimpleNamespace) -> Analysis:
-    wanted = _events.is_good(given.event_is)
     patients, source = timed_patients(data, given)
     rows, labels, (time, event) = patients.data, patients.labels, patients.outcomes
-    shared: dict[str, Any] = {"time": time, "event": event, **patients.arms} | {
-        name: getattr(given, name) for name in ("event_values", "event_is", "unit", "level")
-    }
+    side = direction(given.event_is, rows, event, given.event_values, timed=True)
+    # Here "bad" only names the rows, such as "time free of the event", and programs rely on those.
+    shared: dict[str, Any] = {"time": time, "event": event, "event_is": side or "bad"}
+    shared |= patients.arms | {k: getattr(given, k) for k in ("event_values", "unit", "level")}
     strata: dict[str, Any] = {"stratum": given.stratum, "pool": given.pool}
     mean = summaries.rmst(rows, **shared, **strata, tau=given.tau)
     trial, notes = mean._trial, [intervals(mean.level, len(labels)), *mean.notes]
@@ -103,11 +105,9 @@ def _analyse(data: pd.DataFrame, given: SimpleNamespace) -> Analysis:
     tally = patients.tally({f"Events ({yes})": trial.event, f"Censored ({no})": ~trial.event})
     endpoint = _endpoint(rows)
     about = f" The endpoint is {quoted(endpoint)}." if endpoint else ""
-    names = [event] if given.event_values is None else rows[event][trial.event].head(1).to_list()
-    _events.doubt_if_wanted([*endpoint, *names], given.event_is)
+    kind = kind_of_event(side, "a longer time", "a shorter time")
     facts = {
-        "Event": f"From {patients.described(event)}.{about} It is a {given.event_is} "
-        f"event, so a {'shorter' if wanted else 'longer'} time is better.",
+        "Event": f"From {patients.described(event)}.{about} {kind}",
         "Time": time_fact(source, unit, times.max(), given.start is not None),
     }
     adjusted = " The curves, medians and bounds do not use the strata." * bool(mean.adjusted_for)
@@ -122,7 +122,7 @@ def _analyse(data: pd.DataFrame, given: SimpleNamespace) -> Analysis:
         "mark censored patients, and τ is the horizon."
     )
     picture = Picture.of(partial(mean.plot, bands=True), caption)
-    favoured = verdict(mean.difference, patients.control, "lower" if wanted else "higher")
+    favoured = verdict(mean.difference, patients.control, side and BETTER_TIME[side])
     notes += [*median.notes, BOUNDS]
     question = estimand(
         patients,
@@ -144,7 +144,7 @@ def survival(
     control: Hashable,
     tau: float,
     event_values: _events.Values = None,
-    event_is: str = "bad",
+    event_is: str | None = None,
     unit: str | None = None,
     start: str | None = None,
     day_first: bool | None = None,
@@ -160,7 +160,9 @@ def survival(
 
     Parameters
     ----------
-    time, event, tau, event_values, event_is, unit
+    event_is
+        As in `binary`.
+    time, event, tau, event_values, unit
         As in `trialwise.summaries.rmst`. For a CDISC file, give ``time="AVAL", event="CNSR",
         event_values=0``, and choose the endpoint with `where`.
     start

@@ -7,6 +7,7 @@ from typing import Any, NamedTuple
 import pandas as pd
 
 from trialwise import _columns, _events, _layout
+from trialwise._direction import plainly_bad
 from trialwise._errors import doubt
 
 DEATH = re.compile(r"(?<![a-z])(died|dead|deaths?|deceased|mortality)(?![a-z])")
@@ -98,4 +99,7 @@ def event_words(
     """Only an event that is named as death is spoken of as survival."""
     if event_is is not None and _events.is_good(event_is):
         return GOOD
-    return SURVIVAL if is_death(data, column, event_values) else UNSAID if event_is is None else BAD
+    death = is_death(data, column, event_values)
+    if death and plainly_bad(data, column, event_values, timed=True):
+        return SURVIVAL
+    return UNSAID if event_is is None else SURVIVAL if death else BAD

@@ -10,6 +10,7 @@ from numpy.typing import NDArray
 
 from trialwise import _checks, _columns, _events
 from trialwise._arrays import Floats
+from trialwise._direction import direction
 from trialwise._errors import InputError
 from trialwise.summaries import _inputs
 from trialwise.summaries._event_words import (
@@ -82,6 +83,7 @@ class Rung:
     grave: NDArray[np.bool_]  # Who had a bad event, which may explain a blank further down.
     event: NDArray[np.bool_] | None = None  # Whether or not it came before the horizon.
     times: Times | None = None
+    directed: bool = True  # If not, the longer time wins, and may or may not be the better.
 
     @property
     def blank(self) -> NDArray[np.bool_]:
@@ -108,15 +110,14 @@ def _timed(
     data: pd.DataFrame, settings: Mapping[str, Any], tau: float | None, unit: str | None
 ) -> Rung:
     names = [_columns.column(data, settings[key], key).name for key in ("time", "event")]
-    given, side = settings.get("event_values"), settings.get("event_is", "bad")
+    given = settings.get("event_values")
     followed, margin = _inputs.times(data, names[0]), _margin(settings)
     ended = _events.happened(data, names[1], "event", given, timed=True)
     name = event_name(_columns.column(data, names[1], "event"), given, ended)
-    if "event_is" not in settings:
-        _events.doubt_if_wanted([name], side)
+    side = direction(settings.get("event_is"), data, names[1], given, timed=True)
     end = float(followed.max()) if tau is None else _inputs.horizon(tau, "tau", followed)
     event = ended & (followed <= end)
-    imagined = [(end, False), (0.0, True)][:: -1 if _events.is_good(side) else 1]
+    imagined = [(end, False), (0.0, True)][:: -1 if side == "good" else 1]
     time = np.append(np.minimum(followed, end), [when for when, _ in imagined])
     seen, slack = np.append(event, [had for _, had in imagined]), _rounding(time, margin)
     # A patient who was censored at some time had outlasted it.
@@ -128,9 +129,8 @@ def _timed(
     meaning = (
         f"{'a shorter' if side == 'good' else 'a longer'} time to “{name}”{_by(margin, times.unit)}"
     )
-    return Rung(
-        name, meaning, known, most + margin + slack, names, event & (side == "bad"), ended, times
-    )
+    bar, grave = most + margin + slack, event & (side != "good")
+    return Rung(name, meaning, known, bar, names, grave, ended, times, side is not None)
 
 
 def _scores(

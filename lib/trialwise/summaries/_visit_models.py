@@ -77,7 +77,7 @@ def clustered_logistic(
             return [UNKNOWN] * (len(sizes) - 1)
     if not fit.mle_retvals["converged"]:
         return [UNKNOWN] * (len(sizes) - 1)
-    ratios = []
+    ratios: list[Estimate] = []
     for at, size in enumerate(sizes[1:]):
         variance, fewest = fit.cov_params()[at, at], min(size, sizes[0])
         # The errors of a small arm are estimated from its own patients alone.

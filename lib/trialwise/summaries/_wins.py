@@ -28,9 +28,9 @@ if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
 MOST_PAIRS = 40_000_000_000
-READING = (
-    "Above 1 favours the treated arm. These are pairs of different patients, so the share won is "
-    "not the chance that a patient benefits."
+PAIRS = (
+    "These are pairs of different patients, so the share won is not the chance that a patient "
+    "benefits."
 )
 
 
@@ -102,8 +102,18 @@ class WinRatio(Summary):
         """The main finding, in words fit for a report."""
         return f"{self._opening} {listed([self._finding(arm) for arm in self.wins])}."
 
+    @property
+    def _undirected(self) -> str:
+        """What is still to be said before an arm can be called better, if anything."""
+        if not (names := [f"“{own.name}”" for own in self._rungs if not own.directed]):
+            return ""
+        return (
+            f"A longer time to {listed(names)} was counted as a win, which is right only for a bad "
+            "event. Say which it is, with that outcome's event_is='bad' or event_is='good'."
+        )
+
     def _remarks(self) -> Iterable[str]:
-        return [READING, *self.notes]
+        return [self._undirected or "Above 1 favours the treated arm.", PAIRS, *self.notes]
 
     def _rows(self) -> list[Row]:
         return [
@@ -155,7 +165,8 @@ def win_ratio(
     outcomes
         Up to 12, with the most important first. Each takes one of these forms.
 
-        - ``("days", "died")``: the columns of a time to a bad event, and of whether it was seen.
+        - ``("days", "died")``: the columns of a time to an event, and of whether it was seen. The
+          longer time wins, and is called better if the event is plainly bad.
         - ``{"time": "days", "event": "status"}``: the same, with room for ``event_values`` and
           ``event_is``, as in `rmst`.
         - ``{"outcome": "pain", "better": "lower"}``: a measurement. A count will do if it covers

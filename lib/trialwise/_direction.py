@@ -1,0 +1,78 @@
+"""Whether an event is wanted. Unless it is told, the library knows only what is plainly bad."""
+
+import re
+from collections.abc import Hashable
+from numbers import Real
+
+import pandas as pd
+
+from trialwise import _columns, _events, _layout
+from trialwise._origin import variable_label
+
+HARM = re.compile(
+    r"died|dead|deaths?|deceased|mortality|fatal|dth(fl)?|relapsed?|recurr(ed|ence)|progression"
+    r"|strokes?|infarction|infect(ed|ions?)|bled|bleed(ing|s)?|ha?emorrhage|failure|fractures?"
+    r"|complications?|exacerbations?|readmi(tted|ssions?)|(re)?hospitali[sz](ed|ations?)|\w+itis"
+)
+# Only as times: after a cardiac arrest, it is good to be among those admitted.
+HARM_IN_TIME = re.compile(r"admitted|admissions?")
+NEUTRAL = re.compile(
+    r"(day|week|month|year|hour|event|patient|subject)s?|[dn]|at|by|in|to|or|and|is|had|any|all"
+    r"|cause|time|first|flag|fl|yn|status|outcome|number|of|hospital|icu|cv|cardiovascular|heart"
+    r"|myocardial|cancer|disease|major|serious"
+)
+ITS_CAUSE = re.compile(r"(?<=death|.died) (from|of|due to) .*")
+SURVIVAL = re.compile(r"(os|pfs|dfs|efs|rfs)|(overall|(\w+) free) survival\b.*")
+
+
+def _words(text: object) -> str:
+    parted = re.sub(r"(?<=[a-z])(?=[A-Z])", " ", str(text)).casefold()
+    return " ".join(re.findall(r"[^\W\d_]+", parted))
+
+
+def _names_harm(text: object, timed: bool) -> bool:
+    """Any unknown word may turn the meaning round, as in "stroke free" or "infection cleared"."""
+    words = ITS_CAUSE.sub("", f" {_words(text)}").split()
+    telling = [word for word in words if not NEUTRAL.fullmatch(word)]
+    return bool(telling) and all(
+        HARM.fullmatch(word) or (timed and HARM_IN_TIME.fullmatch(word)) for word in telling
+    )
+
+
+def _ends_in_harm(endpoint: object) -> bool:
+    """For CDISC's name of a time. "Ventilator-free survival" is longer if harm comes later, too."""
+    return bool(SURVIVAL.fullmatch(_words(endpoint))) or _names_harm(endpoint, True)
+
+
+def plainly_bad(
+    data: pd.DataFrame, column: Hashable, event_values: _events.Values, *, timed: bool = False
+) -> bool:
+    """Whether the event's own values say so or, if they are only codes, its column's name does."""
+    cells = _columns.column(data, column, "event", complete=False)
+    name, found = cells.name, cells.dropna().drop_duplicates().head(_events.MOST_COMPARED).to_list()
+    values: list[Hashable] = []
+    for given in [1] if event_values is None else _events.as_list(event_values, "event_values"):
+        values += [found[at] for at in _columns.matching(cells, found, given)] or [given]
+    if _columns._folded(name) == "cnsr":
+        named = (data[own].dropna().unique() for own in _layout.named(data, _layout.ENDPOINTS))
+        return values == [0] and any(len(own) == 1 and _ends_in_harm(own[0]) for own in named)
+
+    def means_yes(value: Hashable) -> bool:
+        return _columns._folded(value) in _columns.YES or (isinstance(value, Real) and value > 0)
+
+    by_name = any(_names_harm(text, timed) for text in (name, variable_label(data, name)))
+    return all(_names_harm(value, timed) or (by_name and means_yes(value)) for value in values)
+
+
+def direction(
+    event_is: object,
+    data: pd.DataFrame,
+    column: Hashable,
+    event_values: _events.Values,
+    *,
+    timed: bool = False,
+) -> str | None:
+    """``"bad"``, ``"good"``, or None if that is neither given nor plain."""
+    if event_is is not None:
+        return "good" if _events.is_good(event_is) else "bad"
+    return "bad" if plainly_bad(data, column, event_values, timed=timed) else None
