@@ -1,7 +1,7 @@
 import pytest
 
 from summaries_support import HISTORY, histories, patients
-from trialwise import summaries
+from trialwise import datasets, summaries
 
 ROWS = patients(a="1 2 3 4 5 6 7 8 9 9+", b="1 1 2 2 3 3 4 4 5 9+")
 
@@ -56,3 +56,14 @@ def test_longer_is_not_better_when_dead():
     well, ill, dead = (part._sentence() for part in result.states.values())
     assert "Longer is better." in well and "Shorter is better." in dead and "better if" in ill
     assert "shorter in “dead”" in result._sentence()
+
+
+def test_a_hazard_ratio_beside_an_adjusted_mean_says_what_it_leaves_out():
+    columns = {"time": "days", "event": "died", "arm": "arm", "control": "observation"}
+    options = {"tau": 1826, "stratum": "over_4_nodes", **columns}
+    within = summaries.rmst(datasets.load("colon"), **options)
+    adjusted = summaries.rmst(datasets.load("colon"), **options, covariates=["age", "sex"])
+    assert adjusted.hazard_ratio == within.hazard_ratio and "not adjusted" not in repr(within)
+    assert "(model, not adjusted for age and sex)" in repr(adjusted)
+    assert "follow-up, not adjusted for age and sex:" in adjusted._sentence()
+    assert adjusted.to_frame().index.equals(within.to_frame().index)

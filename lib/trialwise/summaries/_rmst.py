@@ -15,6 +15,7 @@ from trialwise._covariates import read_covariates
 from trialwise._errors import InputError
 from trialwise._events import Values
 from trialwise._progress import progress
+from trialwise._results import names_of
 from trialwise._strata import Columns
 from trialwise.summaries._curve import Curve
 from trialwise.summaries._follow_up import follow_up_notes
@@ -52,6 +53,11 @@ class RestrictedMean(SurvivalComparison):
     tau: float
     time_lost: Comparison
     adjusted_for: tuple[Hashable, ...]
+
+    @property
+    def _unadjusted(self) -> str:
+        covariates = self.adjusted_for[len(self._trial.strata.columns) :]
+        return f", not adjusted for {names_of(covariates)}" if covariates else ""
 
     def by_horizon(self, taus: Iterable[float] | None = None) -> pd.DataFrame:
         """The unadjusted difference at each of `taus`, by default 200 as far as the data reach.

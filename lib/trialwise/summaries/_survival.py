@@ -134,10 +134,15 @@ class SurvivalComparison(Comparison):
             f"{p_text(p) or 'none'}{f' for {arm}' if len(self.arms) > 2 else ''}"
             for arm, p in self.log_rank_p.items()
         ]
-        return [*super()._remarks(), f"Log-rank p, over all follow-up: {', '.join(tests)}."]
+        basis = f"over all follow-up{self._unadjusted}"
+        return [*super()._remarks(), f"Log-rank p, {basis}: {', '.join(tests)}."]
+
+    @property
+    def _unadjusted(self) -> str:
+        """What the hazard ratio and the log-rank test leave out, if the main estimate does not."""
+        return ""
 
     def _rows(self) -> list[Row]:
-        return [
-            *super()._rows(),
-            *rows_of("hazard ratio, all follow-up (model)", self.hazard_ratio),
-        ]
+        ratios = rows_of("hazard ratio, all follow-up (model)", self.hazard_ratio)
+        heading = f"hazard ratio, all follow-up (model{self._unadjusted})"
+        return [*super()._rows(), *(row._replace(heading=heading) for row in ratios)]
