@@ -44,7 +44,7 @@ def uncertain(topic, path, item, annotation, seen=()):
     name = path.rpartition(".")[2]
     takes_a_level = callable(item) and "level" in inspect.signature(item).parameters
     if (
-        re.search(r"Estimate|ByArm", annotation)
+        re.search(r"Estimate\b|ByArm", annotation)
         or re.search(r"interval$|_p$|p_value|verdict", name)
         or (name in IN_TABLES and not path.startswith(SIMULATIONS))
         or (takes_a_level and re.search(r"(?<![A-Za-z])Bounds", annotation))

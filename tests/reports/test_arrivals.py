@@ -130,7 +130,9 @@ def test_other_codes_are_asked_about_everywhere(yes, no):
         (
             lists,
             "outcome",
-            lambda data, **given: reports.practical(data, **named, **given).to_frame().value,
+            lambda data, **given: (
+                reports.practical(data, **named, event_is="bad", **given).to_frame().value
+            ),
         ),
         (
             TIDY,

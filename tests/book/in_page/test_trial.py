@@ -33,7 +33,7 @@ ORDER = ["dead", "in hospital", "at home"]
 EXAMPLES = {
     "binary": (
         {"control": "control", "event_is": "bad"},
-        TWO_ARMS | {"outcome": "outcome"},
+        TWO_ARMS | {"outcome": "outcome", "event_is": "bad"},
     ),
     "measured": (
         {"control": "control", "outcome": "pain", "better": "lower"},
@@ -74,7 +74,7 @@ EXAMPLES = {
     ),
     "practical": (
         {"event_is": "bad"},
-        {"pattern": "pattern", "treatment": "treatment", "outcome": "outcome"},
+        {"pattern": "pattern", "treatment": "treatment", "outcome": "outcome", "event_is": "bad"},
     ),
     "export": (
         {"control": "Usual care", "time": "Last seen", "start": "Randomised"}
