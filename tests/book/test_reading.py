@@ -78,6 +78,14 @@ def test_with_the_code_hidden_no_sentence_leads_into_nothing(site, page):
         assert re.search("[A-Za-z]{2}", output.get_text()), output.get_text()
 
 
+def test_every_style_sheet_but_the_printers_is_in_force_on_a_screen(tab, host):
+    visit(tab, host, CHAPTERS[0])
+    idle = "[...document.styleSheets].filter(s => !matchMedia(s.media.mediaText).matches)"
+    assert tab.evaluate(f"{idle}.map(s => new URL(s.href).pathname.split('/').pop())") == [
+        "print.css"
+    ]
+
+
 def test_a_question_explains_the_answer_chosen_and_gives_none_away(tab, host):
     visit(tab, host, CHAPTERS[0])
     question = questions_in(CHAPTERS[0].read_text("utf-8"))[0]
@@ -88,6 +96,8 @@ def test_a_question_explains_the_answer_chosen_and_gives_none_away(tab, host):
         expect(shown.locator(".tw-why")).to_be_hidden()
         shown.locator("summary").press("Enter")
         expect(shown.get_by_text("Right." if option.right else "Not quite.")).to_be_visible()
+    opened = [str(shown.evaluate(look)) for shown in options]
+    assert [opened.count(own) == 1 for own in opened] == [own.right for own in question.options]
     expect(answer := tab.locator(".tw-answer > p").first).to_be_hidden()
     tab.get_by_text("Show the answer").first.click()
     expect(answer).to_be_visible()

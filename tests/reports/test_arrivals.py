@@ -363,6 +363,18 @@ def test_a_time_of_day_in_one_column_is_left_out():
     assert means(data, start="start") == pytest.approx(RESTRICTED_MEANS)
 
 
+def test_a_twelve_hour_clock_at_every_hour():
+    start = pd.Timestamp("2024-03-01") + pd.to_timedelta(range(24), "h")
+    stays = pd.DataFrame({"arm": ["C", "T"] * 12, "end": "2024-03-03 06:00"})
+    given = {"arm": "arm", "control": "C", "outcome": "end", "better": "lower", "start": "start"}
+    twelve, whole = (
+        reports.measured(stays.assign(start=start.strftime(f"%Y-%m-%d {clock}")), **given)
+        for clock in ("%I:%M %p", "%H:%M")
+    )
+    assert twelve.to_frame().equals(whole.to_frame())
+    assert f"{2 + (6 - 11) / 24:.2f} days on C" in " ".join(repr(twelve).split())
+
+
 def test_dates_that_have_lost_their_format():
     data = TIDY.assign(start=45_306, time=45_306 + TIDY.time)
     assert means(data, start="start") == pytest.approx(RESTRICTED_MEANS)

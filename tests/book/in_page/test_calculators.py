@@ -85,6 +85,8 @@ def assert_link_restores(tab, host, tool):
     assert entries(ready(other)) == before
     expect(other.get_by_label("Link to these inputs")).to_have_value(link)
     expect(other.locator(".tw-result")).to_be_empty()
+    folded_away = other.locator(".tw-tool form details:not([open]) [name]").evaluate_all(ENTERED)
+    assert not any(folded_away.values())
     assert all("v=1" not in path + head for _, path, head in host.requests)
     other.close()
 
@@ -105,6 +107,7 @@ def test_counts(phone, host):
             assert f"Choosing by {name} prescribes {winner}." in said
             assert f"{np.ceil(1e4 * worst) / 100:.2f} points" in said
             assert f"maximum regret of {worst:.4f}" in names[1]
+            assert f"{name} prescribes {winner}.".lower() in " ".join(names[1].lower().split())
     assert_link_restores(phone, host, tool)
     fits_and_is_accessible(phone)
     enter(tool, events0=31)
