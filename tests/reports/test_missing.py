@@ -2,7 +2,7 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from trialwise import InputError, cli, datasets, reports
+from trialwise import InputError, cli, datasets, read_table, reports
 from trialwise.reports._interview import Interview
 
 ARMS = {"arm": "arm", "control": "c"}
@@ -103,6 +103,18 @@ def test_stratified_bounds_keep_their_level_when_few_are_lost_from_the_foot_of_a
         low, high = numbers.query("column in ('interval_low', 'interval_high')").value
         covered.append(low <= -0.2 and high >= 0.2)
     assert len(covered) > 150 and np.mean(covered) >= 0.93
+
+
+@pytest.mark.parametrize("stratum", [None, "site"])
+def test_a_score_with_labelled_codes_has_the_bounds_of_its_numbers(stratum, tmp_path):
+    rows = ROWS.assign(y=ROWS.y + 1, site=ROWS.index % 2)
+    rows.to_stata(tmp_path / "trial.dta", value_labels={"y": {1: "mild", 2: "severe"}})
+    labelled, given = read_table(tmp_path / "trial.dta"), {"stratum": stratum, **OMIT}
+    scale = {"outcome": "y", "better": "lower", "limits": (1, 2), **given}
+    expected = pytest.approx((-0.3, 0))
+    assert bounds(reports.measured(labelled, **scale)) == expected
+    order = ["mild", "severe"]
+    assert bounds(reports.ordinal(labelled, outcome="y", order=order, **given)) == expected
 
 
 def test_patients_who_lack_only_a_stratum_or_an_arm():

@@ -142,7 +142,7 @@ def _analyse(data: pd.DataFrame, given: SimpleNamespace) -> Analysis:
     table, notes = Estimates(patients.labels), [intervals(result.level, len(shares)), *result.notes]
     table.add_comparison(f"Share with the event{adjusted}", result)
     choice, decided = _choice(risks, patients, given.event_is, notes) if better else ([], [])
-    methods = f"{risks.method} The decision rules and their regret follow Manski and Tetenov."
+    rules = " The decision rules and their regret follow Manski and Tetenov." * bool(choice)
     answer = f"{result.sentence} {verdict(result.difference, patients.control, better)}"
     caption = (
         f"The share of each arm's patients who had the event{adjusted}, with its confidence "
@@ -153,7 +153,9 @@ def _analyse(data: pd.DataFrame, given: SimpleNamespace) -> Analysis:
         patients, f"the difference in the chance of the event in “{patients.outcomes[0]}”"
     )
     numbers = [("Risk in each arm", shares), *decided]
-    findings = Findings(question, answer, picture, table, notes, methods, numbers, choice)
+    findings = Findings(
+        question, answer, picture, table, notes, risks.method + rules, numbers, choice
+    )
 
     def differences(rows: pd.DataFrame) -> ByArm:
         had = rows[patients.outcomes[0]].to_numpy() == 1
@@ -197,8 +199,8 @@ def binary(
         1/0, yes/no, Y/N and TRUE/FALSE.
     event_is
         ``"bad"``, as for death, or ``"good"``, as for cure. It can be left out if the event's name
-        or value is plainly bad, as "died" is. Otherwise the report then gives its figures, and
-        names no better arm.
+        or value is plainly bad, as "died" is. If it is left out for any other event, the report
+        gives its figures and names no better arm.
     total
         For a table with one row an arm: the column of patients, or a list of the columns that add
         up to it, such as ``["died", "survived"]``.

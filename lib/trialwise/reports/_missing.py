@@ -49,7 +49,7 @@ def _bounds(
 ) -> summaries.MissingBounds:
     name, everyone = patients.outcomes[0], patients.randomised
     # Only these columns, since the report has already said whatever it doubts about the others.
-    rows = pd.DataFrame(everyone[[patients.arm, name]])
+    rows: pd.DataFrame = everyone.loc[:, [patients.arm, name]]
     crude = summaries.missing_bounds(rows, outcome=name, **patients.arms, **outcome)
     strata = everyone[[own for own in dict.fromkeys(patients.baseline) if own != patients.start]]
     if len(strata.dropna().drop_duplicates()) < 2 or strata.empty:
@@ -58,6 +58,7 @@ def _bounds(
     seen, values = ~_columns.blank(rows[name]), np.zeros(len(rows))
     values[seen], ends = _as_numbers(rows[seen], name, outcome)
     treated = _columns.arms(rows, patients.arm, patients.control)[0] > 0
+    rows = pd.DataFrame(rows, copy=True)  # Without the file's labels, which name other codes.
     for column in strata:
         rows[column] = strata[column].astype(object).where(strata[column].notna(), NO_STRATUM)
 
