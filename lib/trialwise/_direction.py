@@ -44,8 +44,8 @@ def _ends_in_harm(endpoint: object) -> bool:
     return bool(SURVIVAL.fullmatch(_words(endpoint))) or _names_harm(endpoint, True)
 
 
-def plainly_bad(
-    data: pd.DataFrame, column: Hashable, event_values: _events.Values, *, timed: bool = False
+def _plainly_bad(
+    data: pd.DataFrame, column: Hashable, event_values: _events.Values, timed: bool
 ) -> bool:
     """Whether the event's own values say so or, if they are only codes, its column's name does."""
     cells = _columns.column(data, column, "event", complete=False)
@@ -75,4 +75,4 @@ def direction(
     """``"bad"``, ``"good"``, or None if that is neither given nor plain."""
     if event_is is not None:
         return "good" if _events.is_good(event_is) else "bad"
-    return "bad" if plainly_bad(data, column, event_values, timed=timed) else None
+    return "bad" if _plainly_bad(data, column, event_values, timed) else None

@@ -24,10 +24,6 @@ NO_EVENT = re.compile(
     r"(?!.*(home|discharg|free of|and))(is|still)?[ _.]?"
     r"(alive|living|surviv(ed|or)|event[ _.-]?free|lost(?=$|.to|.fu)|ltfu)([^a-z].*|yn|fl)?"
 )
-WANTED = re.compile(
-    r"(?!.*(duration|loss|fail|(?<![a-z])(no|non|not|un)))"
-    r".*(?<![a-z])(alive|survived|cure|recover|respon[sd]|remission|improve|healed|success)"
-)
 LEFT = re.compile(r"lost($|.to|.fu)|ltfu|withdr[ae]w|drop(ped)?.?out")
 MOST_NAMED = 12
 MOST_COMPARED = 100

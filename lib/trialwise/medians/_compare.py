@@ -131,11 +131,7 @@ class Comparison(BoundsResult):
     def _sentence(self) -> str:
         arms = self.control, self.treated
         kind = ", and are in whole numbers" if all(map(_whole_numbers, arms)) else ""
-        way = (
-            f" {side.capitalize()} outcomes are better."
-            if (side := self.chances._direction)
-            else ""
-        )
+        way = self.chances._direction_remark()
         evidence = self.bounds._evidence
         method = " Censoring is handled by Kaplan–Meier." if evidence.staggered else ""
         return (

@@ -77,10 +77,12 @@ class Chances(BoundsResult):
             Row(f"{last} on treatment", self.worse, ".1%", self.worse_interval),
         ]
 
+    def _direction_remark(self) -> str:
+        return f" {self._direction.capitalize()} outcomes are better." if self._direction else ""
+
     def _sentence(self) -> str:
-        way = f" {self._direction.capitalize()} outcomes are better." if self._direction else ""
         return (
-            f"The shares of patients that the two distributions allow.{way}"
+            f"The shares of patients that the two distributions allow.{self._direction_remark()}"
             f"{self._evidence.sampling_remark()}{self._evidence.assumption()}"
         )
 

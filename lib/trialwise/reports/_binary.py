@@ -17,14 +17,7 @@ from trialwise._strata import Columns, Strata
 from trialwise.regret._rules import Rule
 from trialwise.reports._decisions import RULES, Decision, from_counts, from_differences, table_of
 from trialwise.reports._estimand import estimand
-from trialwise.reports._estimates import (
-    BETTER,
-    Estimates,
-    if_possible,
-    intervals,
-    kind_of_event,
-    verdict,
-)
+from trialwise.reports._estimates import Estimates, if_possible, intervals, kind_of_event, verdict
 from trialwise.reports._missing import lacks_outcomes, with_bounds
 from trialwise.reports._page import Findings, Picture, Section, Table
 from trialwise.reports._patients import Patients, Where
@@ -35,6 +28,8 @@ from trialwise.summaries._summary import ByArm
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
+
+BETTER_SHARE = {"bad": "lower", "good": "higher"}
 
 
 def read_events(patients: Patients, given: SimpleNamespace, control: Hashable) -> tuple[Any, Table]:
@@ -93,7 +88,7 @@ def _decide(risks: Risks, event_is: str, rule: Rule) -> Decision:
         n, events = (own.astype(int).tolist() for own in (sizes[0], risks.counts[0, :, 1]))
         return from_counts(n, events, names, event_is, rule)
     gaps = result.difference.values()
-    return from_differences(gaps, result.level, sizes, names, str(BETTER[event_is]), rule)
+    return from_differences(gaps, result.level, sizes, names, BETTER_SHARE[event_is], rule)
 
 
 def _choice(
@@ -126,7 +121,7 @@ def _analyse(data: pd.DataFrame, given: SimpleNamespace) -> Analysis:
     patients = Patients.of(data, given.arm, {"outcome": given.outcome}, given.stratum, given.where)
     events, tally = read_events(patients, given, given.control)
     risks = _risks(patients.data, events, patients, given)
-    result, better = risks.comparison, BETTER[given.event_is]
+    result, better = risks.comparison, BETTER_SHARE.get(given.event_is)
     shares = pd.DataFrame(
         {"patients": np.bincount(patients.codes), "events": np.bincount(patients.codes, events)},
         index=[str(label) for label in patients.labels],

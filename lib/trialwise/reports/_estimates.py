@@ -12,8 +12,6 @@ from trialwise.summaries import Comparison
 from trialwise.summaries._summary import ByArm, estimate_text, p_text
 
 Value = TypeVar("Value")
-# Of a share with the event.
-BETTER: dict[str | None, str | None] = {"bad": "lower", "good": "higher", None: None}
 UNDIRECTED = (
     "Which arm did better depends on whether the event is bad or good. Say which, with "
     "event_is='bad' or event_is='good'."

@@ -7,13 +7,17 @@ from typing import Any, NamedTuple
 import pandas as pd
 
 from trialwise import _columns, _events, _layout
-from trialwise._direction import plainly_bad
+from trialwise._direction import direction
 from trialwise._errors import doubt
 
 DEATH = re.compile(r"(?<![a-z])(died|dead|deaths?|deceased|mortality)(?![a-z])")
 DENIED = re.compile(
     r"(?<![a-z])(no|not|without|free of)(?![a-z])((?! and | but | - )[^,;:/(])*(died|dead|death)"
     r"|death.?free"
+)
+WANTED = re.compile(
+    r"(?!.*(duration|loss|fail|(?<![a-z])(no|non|not|un)))"
+    r".*(?<![a-z])(alive|survived|cure|recover|respon[sd]|remission|improve|healed|success)"
 )
 DISCHARGE = re.compile(r"(?!.*(?<![a-z])(no|not)(?![a-z])).*(discharg|home(?![a-z]))")
 
@@ -71,7 +75,7 @@ def is_wanted(cells: pd.Series) -> bool | None:
     if deaths_among(cells):
         return False
     texts = [_columns._folded(cell) for cell in cells.drop_duplicates()]
-    return any(_events.WANTED.match(text) or DISCHARGE.match(text) for text in texts) or None
+    return any(WANTED.match(text) or DISCHARGE.match(text) for text in texts) or None
 
 
 def doubt_censored_deaths(censored: pd.Series, remedy: str) -> bool:
@@ -100,6 +104,6 @@ def event_words(
     if event_is is not None and _events.is_good(event_is):
         return GOOD
     death = is_death(data, column, event_values)
-    if death and plainly_bad(data, column, event_values, timed=True):
+    if death and direction(event_is, data, column, event_values, timed=True):
         return SURVIVAL
-    return UNSAID if event_is is None else SURVIVAL if death else BAD
+    return UNSAID if event_is is None else BAD
