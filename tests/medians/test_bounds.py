@@ -280,7 +280,8 @@ def test_smooth_arms_are_the_limit_of_fine_samples(time):
 @pytest.mark.filterwarnings("ignore:The verdict")
 def test_rounding_does_not_break_ties():
     assert medians.chances([0.1 + 0.2], [0.3]).same.value == 1
-    assert medians.effectiveness([0.3], [0.1], threshold=-0.2, proportion=0.5).share.low == 1
+    result = medians.effectiveness([0.3], [0.1], threshold=-0.2, proportion=0.5, level=None)
+    assert result.verdict == "effective" and result.share.low == 1
     assert Outcomes.from_sample(range(1, 101)).quantile(0.07).value == 7
 
 

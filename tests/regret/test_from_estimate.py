@@ -1,4 +1,4 @@
-"""Choosing from an estimate, against simulation, a grid and the exact results for counts."""
+"""Choosing from an estimate, against a grid and the exact results for counts."""
 
 import math
 

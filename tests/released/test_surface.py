@@ -23,7 +23,7 @@ MENDED = {
 
 @pytest.mark.parametrize("release", RELEASES, ids=lambda path: path.stem)
 def test_nothing_released_has_gone(release):
-    assert set(broken(json.loads(release.read_text("utf-8")), surface())) <= MENDED
+    assert set(broken(json.loads(release.read_text("utf-8")), surface())) == MENDED
 
 
 @pytest.mark.parametrize(
